@@ -13,7 +13,7 @@ from quietheat_core.text import N_, Text
 FRAME_S = 10
 MAX_TONES = 8
 MAX_LINES = 20
-HIGHEST_TONE_HZ = 2000
+HIGHEST_TONE_HZ = 4000
 LEVEL_RANGE_DB = (-100, 250)
 _THIRDS = frozenset(THIRDS)
 

@@ -14,7 +14,7 @@ RATE_HZ = 3000
 
 
 def lines_in(samples):
-    return find_lines(samples, RATE_HZ, 20, float(np.var(samples)), 120)
+    return find_lines(samples, RATE_HZ, float(np.var(samples)), 120)
 
 
 def tones_in(samples):
@@ -81,3 +81,12 @@ def test_the_line_of_a_drive_that_hunts_keeps_its_energy_and_its_mean_frequency(
 def test_a_frame_holds_twenty_lines_in_order():
     (frame,) = frames(sum(tone(24.5 * n, 70 - n, 10, 8000) for n in range(1, 31)) + noise(40, 10, 8000), 8000)
     assert [one.hz for one in frame.lines] == pytest.approx([24.5 * n for n in range(1, 21)], abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "hz"), [(8000, 3100), (16000, 2500), (44100, 3950), (48000, 3950), (48000, 16.3)]
+)
+def test_a_whistle_or_a_slow_shaft_is_a_line_and_no_tone(rate_hz, hz):
+    (frame,) = frames(tone(hz, 60, 10, rate_hz) + noise(40, 10, rate_hz), rate_hz)
+    assert [(one.hz, one.level_db) for one in frame.lines] == [pytest.approx((hz, 60), abs=0.2)]
+    assert frame.tones == ()

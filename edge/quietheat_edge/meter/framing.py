@@ -63,7 +63,6 @@ def lines_of(group: Sequence[Second], totals: Totals, full_scale_db: float) -> l
     return find_lines(
         np.concatenate([second.powers.slow_signal for second in group], dtype=np.float64),
         plan.tone_rate_hz * totals.speed,
-        plan.lowest_tone_hz,
         sum(second.length_s * second.powers.unweighted for second in group) / totals.seconds,
         full_scale_db,
     )

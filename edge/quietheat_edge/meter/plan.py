@@ -42,7 +42,6 @@ class Plan:
     main_stage: int
     time_constant_s: float
     tone_stage: int
-    lowest_tone_hz: float
     sensor: Sensor
     head_s: float
     """How much signal the meter sees before it starts, so that it starts settled."""
@@ -76,7 +75,6 @@ def _sound(rate_hz: float) -> Plan:
         tone_anti_alias=Matrices([filters.anti_alias(2)])
         if rates[tone_stage] >= 2 * WHISTLE_RATE_HZ
         else None,
-        lowest_tone_hz=20,
         sensor=Sensor.SOUND,
         head_s=2,
     )
@@ -95,7 +93,6 @@ def _vibration(rate_hz: float) -> Plan:
         main_stage=len(rates) - 1,
         time_constant_s=1.0,
         tone_stage=len(fast) - 1,
-        lowest_tone_hz=10,
         sensor=Sensor.VIBRATION,
         head_s=5,
     )

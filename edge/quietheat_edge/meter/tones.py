@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quietheat_core.frame import MAX_LINES, MAX_TONES, Tone
+from quietheat_core.frame import HIGHEST_TONE_HZ, MAX_LINES, MAX_TONES, Tone
 from quietheat_core.levels import to_db
 from quietheat_core.quantities import Sensor
 from quietheat_edge.samples import Samples
 
-_HIGHEST_HZ = 1000
-_WHISTLE_HZ, WHISTLE_RATE_HZ = 2000, 5200
-"""A valve whistles higher than a pump hums. Lines are sought up to the first at a rate of the second."""
+_LOWEST_HZ, _HIGHEST_HZ = 10, 1000
+WHISTLE_RATE_HZ, _FLAT = 8000, 0.4
+"""A valve whistles higher than a pump hums. From this rate on, lines are sought up to that share of it."""
 _SEGMENT_S = 2
 """So the bins of the short transforms are 0.5 Hz apart."""
 _NOISE_BINS = 1.5
@@ -45,6 +45,8 @@ _NARROW_HZ = 0.1
 """The spread of a steady line in the long transform is 0.06 Hz."""
 _TONE_PROMINENCE_DB = 8.0
 _MOST_SOUND_TONES = 6
+_SOUND_TONES_HZ = (19.75, 2000)
+"""The range that the first release's messages allow a microphone's tones."""
 
 
 class _Part(NamedTuple):
@@ -53,9 +55,7 @@ class _Part(NamedTuple):
     spread_hz: float
 
 
-def find_lines(
-    samples: Samples, rate_hz: float, lowest_hz: float, whole_power: float, full_scale_db: float
-) -> list[Tone]:
+def find_lines(samples: Samples, rate_hz: float, whole_power: float, full_scale_db: float) -> list[Tone]:
     """Return the lines of a frame, each with its energy above the local floor.
 
     `whole_power` is the mean square of the signal before it was decimated.
@@ -65,8 +65,9 @@ def find_lines(
         return []
     power, averages = _spectrum(samples, length)
     step_hz = rate_hz / length
-    highest_hz = _WHISTLE_HZ if rate_hz >= 0.98 * WHISTLE_RATE_HZ else _HIGHEST_HZ + 0.25
-    first, last = int(lowest_hz / step_hz), min(int(highest_hz / step_hz) + 2, len(power) - _WIDEST_BINS)
+    whistles = rate_hz >= 0.98 * WHISTLE_RATE_HZ
+    highest_hz = min(_FLAT * rate_hz, HIGHEST_TONE_HZ) if whistles else _HIGHEST_HZ + 0.25
+    first, last = int(_LOWEST_HZ / step_hz), min(int(highest_hz / step_hz) + 2, len(power) - _WIDEST_BINS)
     least = _RANGE * max(whole_power, float(power[first:].sum()), 1e-30)
     floor = np.maximum(_local_floor(power[: last + _WIDEST_BINS], averages), least / 1000)
     peaks = first + _peaks(
@@ -91,7 +92,7 @@ def find_lines(
             lines.append(
                 Tone(round(part.hz, 3), round(level_db, 1), round(min(to_db(own / under), 100.0), 1))
             )
-    return [line for line in lines if lowest_hz - 0.25 <= line.hz <= highest_hz]
+    return [line for line in lines if _LOWEST_HZ - 0.25 <= line.hz <= highest_hz]
 
 
 def _chance(averages: int) -> float:
@@ -188,7 +189,8 @@ def strongest(lines: Iterable[Tone], sensor: Sensor) -> tuple[Tone, ...]:
         if line.prominence_db >= _TONE_PROMINENCE_DB
     ]
     if sensor is Sensor.SOUND:
-        return tuple(ranked[:_MOST_SOUND_TONES])
+        heard = [tone for tone in ranked if _SOUND_TONES_HZ[0] <= tone.hz <= _SOUND_TONES_HZ[1]]
+        return tuple(heard[:_MOST_SOUND_TONES])
     fastest = sorted(ranked, key=lambda tone: 20 * math.log10(tone.hz) - tone.level_db)[: MAX_TONES // 2]
     others = [tone for tone in ranked if tone not in fastest][: MAX_TONES - len(fastest)]
     return tuple(sorted(fastest + others, key=lambda tone: -tone.level_db))
