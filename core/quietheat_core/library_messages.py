@@ -5,8 +5,18 @@ in turn, and `…` stands for detail that the Chinese leaves out. The first matc
 """
 
 import re
+from functools import cache
 
-from quietheat_core.text import N_, Language, Text
+from quietheat_core.locale import chinese
+
+CAUSES = ("cause", "error", "strerror")
+"""The fields that may hold a library's message."""
+
+
+def N_(message: str) -> str:  # noqa: N802
+    """Mark a message for the catalogue, as gettext's function of this name does."""
+    return message
+
 
 _SYSTEM = (
     N_("[Errno …] {cause}: '{path}'"),
@@ -137,18 +147,21 @@ _LONGEST = 1000
 """Characters. A longer message quotes much input, and matching it could take long. Empirical."""
 
 
-def _pattern(message: Text) -> re.Pattern[str]:
-    return re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(message.en)).replace("…", ".*?"))
-
-
-_PATTERNS = [(_pattern(message), message) for message in (*_TYPER, *_TOML, *_PYDANTIC, *_SYSTEM)]
+@cache
+def _patterns() -> list[tuple[re.Pattern[str], str]]:
+    return [
+        (re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(one)).replace("…", ".*?")), one)
+        for one in (*_TYPER, *_TOML, *_PYDANTIC, *_SYSTEM)
+    ]
 
 
 def in_chinese(message: str) -> str:
     """Return a library's message in Chinese, or as it is if it is not known."""
     line = " ".join(message.split())
     if len(line) <= _LONGEST:
-        for pattern, known in _PATTERNS:
+        for pattern, known in _patterns():
             if found := pattern.fullmatch(line):
-                return known(Language.ZH, **found.groupdict())
+                fields = found.groupdict()
+                causes = {name: in_chinese(fields[name]) for name in CAUSES if name in fields}
+                return chinese().gettext(known).format(**fields | causes)
     return message

@@ -4,10 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from quietheat_core.library_messages import CAUSES, in_chinese
 from quietheat_core.locale import chinese
-
-_CAUSES = ("cause", "error", "strerror")
-"""The fields that may hold a library's message."""
 
 
 class Language(StrEnum):
@@ -57,15 +55,12 @@ def N_(message: str, context: str = "") -> Text:  # noqa: N802
 
 def text_of(error: BaseException | str) -> Text:
     """Return what an error says. A library's message that the catalogue lacks reads alike in both."""
-    # That module imports this one, and only a failure needs it.
-    from quietheat_core.library_messages import in_chinese
-
     words = getattr(error, "words", None)
     return words if isinstance(words, Text) else Text(str(error), in_chinese(str(error)))
 
 
 def _in_language(name: str, value: object, language: Language) -> object:
-    if isinstance(value, BaseException) or (isinstance(value, str) and name in _CAUSES):
+    if isinstance(value, BaseException) or (isinstance(value, str) and name in CAUSES):
         value = text_of(value)
     return value(language) if isinstance(value, Text) else value
 
