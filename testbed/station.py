@@ -2,8 +2,11 @@
 
 import email
 import email.policy
+import tempfile
 from contextlib import closing, contextmanager
 from datetime import datetime
+from functools import cache
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from quietheat_core import messages
@@ -156,9 +159,20 @@ def check_of(verdict, quantity="laeq", **limit):
     return only
 
 
+@cache
+def _empty_register():
+    """The migrations would take longer than most tests do, so they run once."""
+    with tempfile.TemporaryDirectory() as folder:
+        with closing(Register(path := Path(folder, "register.sqlite"))) as register, register.read():
+            pass
+        return path.read_bytes()
+
+
 @contextmanager
 def open_bench(folder, site_text=SITE, levels=None):
     folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / "register.sqlite").exists():
+        (folder / "register.sqlite").write_bytes(_empty_register())
     levels = levels or SqliteLevels(folder / "levels.sqlite")
     with closing(levels), closing(Register(folder / "register.sqlite")) as register:
         yield Bench(folder, levels, register, site_text)

@@ -1,3 +1,4 @@
+import gc
 import os
 import uuid
 from pathlib import Path
@@ -14,6 +15,11 @@ settings.register_profile(
     "quick", max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    # The modules and the tests live to the end, so no collection of garbage need walk them again.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -3,10 +3,12 @@
 import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import cache
 from pathlib import Path
 
-from fastapi import Depends, FastAPI
+from fastapi import APIRouter, Depends, FastAPI, Request
 from fastapi.staticfiles import StaticFiles
+from starlette.routing import BaseRoute
 
 from quietheat_core import __version__
 from quietheat_core.text import Text
@@ -34,6 +36,36 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     reader.join()
 
 
+def _openapi(request: Request) -> object:
+    return request.app.openapi()
+
+
+@cache
+def _routes() -> list[BaseRoute]:
+    """Return the routes. They hold no state and take FastAPI a second to prepare, so consoles share them."""
+    root = APIRouter(
+        responses={"4XX": {"model": Failure}, "503": {"model": Failure}},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    mounts = {address: folder for own in extension.declared("MOUNTS") for address, folder in own.items()}
+    for address, folder in (mounts | {"/static": Path(__file__).with_name("static")}).items():
+        root.mount(address, StaticFiles(directory=folder))
+    for package, prefix, guard in ((pages, "", PAGE_GUARD), (api, _API, API_GUARD)):
+        guards = {
+            "public_router": [Depends(keep_form)] if package is pages else [],
+            "admin_router": [guard, Depends(require_admin)],
+            "router": [guard],
+        }
+        for name, needed in guards.items():
+            for module in extension.modules(package):
+                if router := vars(module).get(name):
+                    root.include_router(
+                        router, prefix=prefix, dependencies=needed, include_in_schema=package is api
+                    )
+    root.add_api_route(f"{_API}/openapi.json", _openapi, dependencies=[API_GUARD], include_in_schema=False)
+    return root.routes
+
+
 def create_app(
     repository: Callable[[], SiteRepository], data_folder: Path, banner: Text | None = None, **state: object
 ) -> FastAPI:
@@ -48,9 +80,8 @@ def create_app(
         description=api.__doc__,
         openapi_url=None,
         lifespan=_lifespan,
-        responses={"4XX": {"model": Failure}, "503": {"model": Failure}},
-        generate_unique_id_function=lambda route: route.name,
     )
+    app.router.routes.extend(_routes())
     own = {"repository": repository, "data_folder": data_folder, "banner": banner}
     own |= {"fleet": Fleet(repository), "exporter": Exporter(data_folder), "lag": LagMonitor(repository)}
     for name, value in (own | state).items():
@@ -58,24 +89,4 @@ def create_app(
     app.add_middleware(BodyLimit)
     app.add_middleware(SecurityHeaders)
     explain_failures(app)
-    mounts = {address: folder for own in extension.declared("MOUNTS") for address, folder in own.items()}
-    for address, folder in (mounts | {"/static": Path(__file__).with_name("static")}).items():
-        app.mount(address, StaticFiles(directory=folder))
-    for package, prefix, guard in ((pages, "", PAGE_GUARD), (api, _API, API_GUARD)):
-        guards = {
-            "public_router": [Depends(keep_form)] if package is pages else [],
-            "admin_router": [guard, Depends(require_admin)],
-            "router": [guard],
-        }
-        for name, needed in guards.items():
-            for module in extension.modules(package):
-                if router := vars(module).get(name):
-                    app.include_router(
-                        router, prefix=prefix, dependencies=needed, include_in_schema=package is api
-                    )
-
-    @app.get(f"{_API}/openapi.json", dependencies=[API_GUARD], include_in_schema=False)
-    def openapi() -> dict[str, object]:
-        return app.openapi()
-
     return app
