@@ -149,7 +149,7 @@ def test_a_file_that_is_not_a_sound_backup_is_refused_before_anything_is_written
         "not a whole backup": whole[:-100],
         "backup": b"",
         "damaged|not a whole": whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :],
-        "later release": altered(made, manifest_with(format=2)).read_bytes(),
+        "later release": altered(made, manifest_with(format=3)).read_bytes(),
         "format 9999": altered(made, manifest_with(register_format="9999")).read_bytes(),
         "outside": altered(made, lambda _: {"data/keys/../../stray": b""}).read_bytes(),
     }

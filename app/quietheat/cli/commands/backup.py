@@ -14,6 +14,9 @@ app = new_app()
 _DONE = N_(
     "Wrote {file}: {frames} frames, {summaries} summaries, {rows} rows of the register. It holds secrets."
 )
+_LEFT_OUT = N_(
+    "Copy {folder} as well: the backup lacks its keys, without which every device must join again."
+)
 
 
 @app.command()
@@ -24,7 +27,7 @@ def backup(
     as_json: AsJson = False,
 ) -> None:
     """Copy both stores, the site file and the keys into one file. The service may keep running."""
-    from quietheat.server.backups.writing import back_up
+    from quietheat.server.backups.writing import back_up, broker_files
     from quietheat.server.wiring import open_repository
 
     # A backup of a mistyped folder would look like a good one until it is needed.
@@ -40,5 +43,8 @@ def backup(
     done = {"file": str(out), **manifest.model_dump(include={"frames", "summaries", "rows"})}
     if as_json:
         print_json(done)
-    else:
-        print(_DONE(settings.language or repository.site.language, **done))
+        return
+    language = settings.language or repository.site.language
+    print(_DONE(language, **done))
+    if broker_files(settings.site.parent)[1]:
+        print(_LEFT_OUT(language, folder=settings.site.parent.absolute()))

@@ -16,6 +16,7 @@ app = new_app()
 _DONE = N_("Restored {frames} frames, {summaries} summaries and {rows} rows of the register.")
 _MOVED = N_("A different file stood in the way, and is now {path}")
 _MISPLACED = N_("A limit file from outside the site's folder is now {path}: name it so in limit_files")
+_OTHER_BROKER = N_("{folder} has other keys for its broker. They are kept, so every device must join again.")
 
 
 @app.command()
@@ -42,3 +43,5 @@ def restore(
     for note, paths in ((_MOVED, restored.moved), (_MISPLACED, restored.misplaced)):
         for path in paths:
             print(note(language, path=path))
+    if restored.has_other_broker:
+        print(_OTHER_BROKER(language, folder=settings.site.parent.absolute()))

@@ -6,12 +6,25 @@ from pydantic import BaseModel, Field
 
 from quietheat_core.messages import Moment
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 FRAMES = "levels/frames.jsonl"
 SUMMARIES = "levels/summaries.jsonl"
 SITE = "site/site.toml"
 DATA_FOLDERS = ("keys", "exports")
+BROKER_FILES = (
+    "ca.crt",
+    "ca.key",
+    "broker/server.pem",
+    "broker/acl",
+    "broker/passwords",
+    "broker/logins.json",
+)
+"""What lets the devices into an embedded broker, beside the site file. Format 1 has none of them."""
+
+
+def broker_entry(name: str) -> str:
+    return f"site/{name}"
 
 
 def table_entry(table: str) -> str:

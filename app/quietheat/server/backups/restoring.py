@@ -14,6 +14,8 @@ from zipfile import BadZipFile, ZipFile
 from pydantic_core import from_json
 
 from quietheat.server.backups import contents
+from quietheat.server.installation.broker_folder import AUTHORITY_CERTIFICATE, BROKER
+from quietheat.server.installation.files import PUBLIC, SECRET, write_file
 from quietheat.server.wiring import open_levels, open_register
 from quietheat.settings import Settings
 from quietheat_core import InputError
@@ -32,6 +34,8 @@ class Restored:
     """Where the files that stood in the way are now."""
     misplaced: list[Path]
     """Limit files that lay outside the site file's folder, and are now in it."""
+    has_other_broker: bool
+    """The site's folder has another authority, which the backup's devices do not trust."""
 
 
 def restore(settings: Settings, path: Path, now: float, on_progress: Callable[[float], None]) -> Restored:
@@ -48,6 +52,7 @@ def restore(settings: Settings, path: Path, now: float, on_progress: Callable[[f
                 backup, levels, lambda count: on_progress(count / (manifest.frames + manifest.summaries))
             )
             moved = [aside for name, place in places.items() if (aside := _put(backup, name, place))]
+            has_other_broker = not _put_broker(backup, settings.site.parent)
             with register.write() as connection:
                 copying.require_empty(connection, str(register))
                 copying.fill(
@@ -57,7 +62,7 @@ def restore(settings: Settings, path: Path, now: float, on_progress: Callable[[f
                 )
                 progress.mark(connection, [*manifest.unjudged, *spans], now)
                 audit.log(connection, now, "quietheat", "restore", "", path.name)
-    return Restored(manifest, moved, misplaced)
+    return Restored(manifest, moved, misplaced, has_other_broker)
 
 
 def _open(path: Path) -> tuple[ZipFile, contents.Manifest]:
@@ -126,6 +131,25 @@ def _put(backup: ZipFile, name: str, place: Path) -> Path | None:
     with backup.open(name) as source, place.open("wb") as target:
         shutil.copyfileobj(source, target)
     return aside
+
+
+def _put_broker(backup: ZipFile, home: Path) -> bool:
+    """Write those of the broker's files that are missing, or return False if another broker's are there.
+
+    Logins that have survived are newer than the backup's, which would let a revoked device in again.
+    """
+    entries = {name: contents.broker_entry(name) for name in contents.BROKER_FILES}
+    held = {name: backup.read(entry) for name, entry in entries.items() if entry in backup.namelist()}
+    if not held:
+        return True
+    authority = home / AUTHORITY_CERTIFICATE
+    if authority.exists() and authority.read_bytes() != held.get(AUTHORITY_CERTIFICATE):
+        return False
+    (home / BROKER).mkdir(mode=0o700, exist_ok=True)
+    for name, data in held.items():
+        if not (home / name).exists():
+            write_file(home / name, data.decode(), PUBLIC if name == AUTHORITY_CERTIFICATE else SECRET)
+    return True
 
 
 def _lines(backup: ZipFile, name: str) -> Iterator[Any]:

@@ -11,6 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from pydantic_core import to_json
 
 from quietheat.server.backups import contents
+from quietheat.server.installation.broker_folder import AUTHORITY_KEY, BROKER
 from quietheat.settings import Settings
 from quietheat_core import InputError, __version__
 from quietheat_core.text import N_
@@ -19,6 +20,19 @@ from quietheat_store.levels import LevelStore
 from quietheat_store.levels.packing import pack
 from quietheat_store.register import copying, progress
 from quietheat_store.register.database import revision_of
+
+
+def broker_files(home: Path) -> tuple[list[str], bool]:
+    """Return the broker's files that a backup takes from a site's folder, and whether it leaves any behind.
+
+    Mosquitto's belong to other users and go with the servers' passwords, so they are copied with the folder.
+    """
+    if os.path.exists(home / BROKER / "mosquitto.conf"):  # noqa: PTH110 - it must not raise
+        return [], True
+    readable = [name for name in contents.BROKER_FILES if os.access(home / name, os.R_OK)]
+    if {*contents.BROKER_FILES} - {*readable} <= {AUTHORITY_KEY}:
+        return readable, AUTHORITY_KEY not in readable and (home / AUTHORITY_KEY).exists()
+    return [], (home / BROKER).exists()
 
 
 def back_up(
@@ -41,6 +55,8 @@ def back_up(
                 backup.write(settings.site, contents.SITE)
                 for number, name in enumerate(repository.site.limit_files, 1):
                     backup.write(settings.site.parent / name, contents.limits_entry(number))
+                for name in broker_files(settings.site.parent)[0]:
+                    backup.write(settings.site.parent / name, contents.broker_entry(name))
                 for path in files:
                     backup.write(path, f"data/{path.relative_to(settings.data).as_posix()}")
                 manifest = _copy_stores(backup, repository, on_progress)
