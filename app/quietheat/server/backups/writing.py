@@ -55,8 +55,8 @@ def back_up(
                 backup.write(settings.site, contents.SITE)
                 for number, name in enumerate(repository.site.limit_files, 1):
                     backup.write(settings.site.parent / name, contents.limits_entry(number))
-                for name in broker_files(settings.site.parent)[0]:
-                    backup.write(settings.site.parent / name, contents.broker_entry(name))
+                for own in broker_files(settings.site.parent)[0]:
+                    backup.write(settings.site.parent / own, contents.broker_entry(own))
                 for path in files:
                     backup.write(path, f"data/{path.relative_to(settings.data).as_posix()}")
                 manifest = _copy_stores(backup, repository, on_progress)
