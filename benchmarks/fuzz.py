@@ -32,7 +32,7 @@ def hang(*_):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parser", choices=TRIALS)
-    parser.add_argument("--minutes", type=float, default=10)
+    parser.add_argument("--minutes", type=float, default=10, help="of CPU time")
     parser.add_argument("--memory-mb", type=int, default=1024, help="the cap on the address space")
     parser.add_argument("--seed", type=int, default=0, help="the first input's")
     parser.add_argument("--count", type=int, default=sys.maxsize)
@@ -45,9 +45,9 @@ def main():
     signal.signal(signal.SIGPROF, hang)
     warnings.simplefilter("error", RuntimeWarning)
     trial, outcomes, faults = getattr(fuzzing, TRIALS[asked.parser]), Counter(), set()
-    end = time.monotonic() + 60 * asked.minutes
+    end = time.process_time() + 60 * asked.minutes
     with tempfile.TemporaryDirectory() as folder:
-        while outcomes.total() < asked.count and time.monotonic() < end:
+        while outcomes.total() < asked.count and time.process_time() < end:
             seed = asked.seed + outcomes.total()
             signal.setitimer(signal.ITIMER_PROF, HANG_CPU_S)
             try:
