@@ -21,10 +21,11 @@ LEVELS_DB = (28, 50, 45, 35, 27, 22)
 FIRST = datetime.fromisoformat("2025-12-01T06:00")
 TIMED_COMMAND = """
 import json, resource, sys, time
-from quietheat.cli.main import main
 try:
+    from quietheat.cli.main import main
     from quietheat_evaluation.evaluator.evaluator import Evaluator
 except ImportError:
+    from quietheat.main import main
     from quietheat_evaluation.evaluator import Evaluator
 judging, catch_up = [], Evaluator.catch_up
 def timed(*arguments):
