@@ -15,10 +15,9 @@ from quietheat_core.frame import FRAME_S, MAX_LINES, MAX_TONES, Flag, Frame, Ton
 from quietheat_core.quantities import QUANTITIES_OF, Quantity, Sensor
 from quietheat_edge.sources.recording import open_audio
 from quietheat_ingest.importing.dates import DateOrder
-from quietheat_ingest.importing.meter.framing import frames_of, row_lengths
 from quietheat_ingest.importing.meter.readings import span_ms
 from quietheat_store.levels.packing import pack, unpack
-from testbed.importing import METER_FILES, Desk, log_text
+from testbed.importing import METER_FILES, Desk, frames_from, log_text
 
 _FRAME = TypeAdapter(Frame)
 
@@ -187,7 +186,7 @@ def is_read(desk, data, options):
         assert all(series.end_ms > series.start_ms)
         assert all(series.start_ms[1:] >= series.end_ms[:-1])
     start = span_ms(log.readings)[0] // 10_000 * 10
-    for frame in frames_of(log.readings, row_lengths(log.readings), log.sensor, start, start + 300):
+    for frame in frames_from(log.readings, log.sensor, start, start + 300):
         assert frame_fault(frame) is None
     return True
 

@@ -8,8 +8,10 @@ from zoneinfo import ZoneInfo
 import openpyxl
 
 from quietheat_core.quantities import Sensor
+from quietheat_ingest.importing.meter.framing import frames_of, row_lengths
 from quietheat_ingest.importing.meter.log import read_log
 from quietheat_ingest.importing.meter.options import Options
+from quietheat_store.levels.packing import unpack
 from testbed.command import quietheat
 from testbed.station import BEDROOM, SITE, at, point
 
@@ -49,6 +51,12 @@ def rows_of(log, name="laeq"):
             series.start_ms.tolist(), series.end_ms.tolist(), series.values.tolist(), strict=True
         )
     ]
+
+
+def frames_from(readings, sensor, start, end):
+    """Return the frames that an import would store."""
+    packed = frames_of(readings, row_lengths(readings), sensor, start, end)
+    return unpack([one.start for one in packed], [one.data for one in packed])
 
 
 class Desk:

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import TypeVar
 
 from quietheat_core.errors import InputError
@@ -27,6 +28,29 @@ _SUMMARY = re.compile(
 )
 _SHOWN = 40
 _MOST_REMEMBERED = 40_000
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """Rows of one width. Taken a column at a time, they are read several times as fast as one by one."""
+
+    numbers: Sequence[int]
+    width: int
+    cells: list[str]
+    """Row after row, and not stripped."""
+
+    def column(self, index: int) -> list[str]:
+        return self.cells[index :: self.width]
+
+
+def rows_in(part: Row | Grid) -> Iterator[Row]:
+    """Yield the rows that are not empty, their cells stripped."""
+    if not isinstance(part, Grid):
+        yield part
+        return
+    for place, number in enumerate(part.numbers):
+        if any(cells := list(map(str.strip, part.cells[place * part.width : (place + 1) * part.width]))):
+            yield number, cells
 
 
 class ChoiceError(InputError):

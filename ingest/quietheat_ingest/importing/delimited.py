@@ -1,13 +1,14 @@
 """The rows of delimited text, a block of the file at a time."""
 
 import csv
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 
 from quietheat_core.errors import InputError
 from quietheat_core.text import N_
 from quietheat_core.textfile import require_short_lines
-from quietheat_ingest.importing.cells import MAX_COLUMNS, Row
+from quietheat_ingest.importing.cells import MAX_COLUMNS, Grid, Row
 
 _DELIMITERS = "\t;,，；|"
 _LINES_A_ROW = 20
@@ -43,15 +44,27 @@ def find_delimiter(lines: list[str], is_heading: Callable[[str], bool]) -> str:
     return " " if headings < 2 <= merit(" ")[0] and 2 * count < sum(map(bool, lines)) else best
 
 
-def records(lines: Iterator[str], delimiter: str, where: str) -> Iterator[Row]:
-    """Yield the rows that are not empty, their cells stripped."""
-    number, strip, sign = 1, str.strip, None if delimiter == " " else delimiter
-    for line in lines:
-        if '"' in line:
-            cells, taken = _quoted(line, lines, delimiter, where, number)
-        else:
-            cells, taken = line.split(sign, MAX_COLUMNS), 1
-        if len(cells) > MAX_COLUMNS:
+def records(blocks: Iterator[list[str]], delimiter: str, where: str) -> Iterator[Row | Grid]:
+    """Yield the rows that are not empty, their cells stripped. A block of plain lines comes as one grid."""
+    number, waiting = 1, deque[str]()
+
+    def later() -> Iterator[str]:
+        for block in chain([[]], blocks):
+            waiting.extend(block)
+            while waiting:
+                yield waiting.popleft()
+
+    for block in blocks:
+        if grid := _grid(block, delimiter, number):
+            yield grid
+            number += len(block)
+            continue
+        waiting.extend(block)
+        while waiting:
+            if '"' in (line := waiting.popleft()):
+                cells, taken = _quoted(line, later(), delimiter, where, number)
+            else:
+                cells, taken = line.split(None if delimiter == " " else delimiter, MAX_COLUMNS), 1
             if "".join(cells[MAX_COLUMNS:]).strip(delimiter + " "):
                 raise InputError(
                     N_("{path}, line {number}: has more than the limit of {max_columns} columns"),
@@ -59,10 +72,18 @@ def records(lines: Iterator[str], delimiter: str, where: str) -> Iterator[Row]:
                     number=number,
                     max_columns=MAX_COLUMNS,
                 )
-            del cells[MAX_COLUMNS:]
-        if any(cells := list(map(strip, cells))):
-            yield number, cells
-        number += taken
+            if any(cells := list(map(str.strip, cells[:MAX_COLUMNS]))):
+                yield number, cells
+            number += taken
+
+
+def _grid(lines: list[str], delimiter: str, number: int) -> Grid | None:
+    """Return the lines as a grid, if they all have as many cells and no quotation marks."""
+    counts = set(map(str.count, lines, repeat(delimiter)))
+    if delimiter == " " or len(counts) != 1 or (width := counts.pop() + 1) > MAX_COLUMNS:
+        return None
+    text = delimiter.join(lines)
+    return None if '"' in text else Grid(range(number, number + len(lines)), width, text.split(delimiter))
 
 
 def _quoted(

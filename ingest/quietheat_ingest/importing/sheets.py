@@ -10,7 +10,7 @@ from pathlib import Path
 from quietheat_core.errors import InputError
 from quietheat_core.text import N_, Text
 from quietheat_core.textfile import decode_blocks, find_encoding, read_blocks
-from quietheat_ingest.importing.cells import Choice, ChoiceError, Row, folded, shown
+from quietheat_ingest.importing.cells import Choice, ChoiceError, Grid, Row, folded, rows_in, shown
 from quietheat_ingest.importing.delimited import find_delimiter, lines_of, records
 from quietheat_ingest.importing.json_table import is_json, json_records, rows_of_records
 from quietheat_ingest.importing.scratch import Scratch
@@ -31,8 +31,7 @@ class Sheet:
     path: Path
     name: str | None
     """None unless the file is a workbook."""
-    rows: Callable[[], Iterator[Row]]
-    """Those that are not empty, their cells stripped."""
+    parts: Callable[[], Iterator[Row | Grid]]
     row_count: int
     """About."""
     delimited: bool = False
@@ -45,6 +44,10 @@ class Sheet:
     def where(self) -> Text | str:
         words = N_("{path}, sheet {name}")
         return str(self.path) if self.name is None else words.filled(path=self.path, name=shown(self.name))
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows that are not empty, their cells stripped."""
+        return chain.from_iterable(map(rows_in, self.parts()))
 
     @cached_property
     def head(self) -> list[Row]:
@@ -110,8 +113,8 @@ def _text_sheet(path: Path, copy: Scratch, encoding: str, is_heading: Callable[[
     def blocks() -> Iterator[str]:
         return filter(None, decode_blocks(copy.blocks(), str(path), encoding))
 
-    def lines() -> Iterator[str]:
-        return chain.from_iterable(lines_of(blocks(), str(path)))
+    def lines() -> Iterator[list[str]]:
+        return lines_of(blocks(), str(path))
 
     if is_json(next(blocks(), "")):
         found = json_records(blocks(), str(path))
@@ -128,5 +131,6 @@ def _text_sheet(path: Path, copy: Scratch, encoding: str, is_heading: Callable[[
         )
     if empty:
         return []
-    delimiter = find_delimiter([line[:2000] for line in islice(lines(), 2 * HEAD_ROWS)], is_heading)
+    first = islice(chain.from_iterable(lines()), 2 * HEAD_ROWS)
+    delimiter = find_delimiter([line[:2000] for line in first], is_heading)
     return [Sheet(path, None, lambda: records(lines(), delimiter, str(path)), count, True, last != "\n")]

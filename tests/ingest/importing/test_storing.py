@@ -16,10 +16,9 @@ from quietheat_core.errors import UnavailableError
 from quietheat_core.frame import Flag, frame_fault
 from quietheat_core.quantities import Sensor
 from quietheat_ingest.importing.meter import readings
-from quietheat_ingest.importing.meter.framing import frames_of, row_lengths
 from quietheat_store.levels.sqlite import SqliteLevels
 from quietheat_store.register import Register, audit, imports
-from testbed.importing import FLOOR, POINTS, PUMP, Desk, log_text
+from testbed.importing import FLOOR, POINTS, PUMP, Desk, frames_from, log_text
 from testbed.station import BEDROOM, at, frames, open_bench
 
 
@@ -179,7 +178,7 @@ def test_an_interrupted_import_is_finished_by_running_it_again(desk, monkeypatch
 
     text = log_text("23:00", 60, [30] * 3)
     with monkeypatch.context() as patch:
-        patch.setattr(SqliteLevels, "write_frames", away)
+        patch.setattr(SqliteLevels, "write_packed", away)
         assert desk.run(text).code == 3
     assert desk.store(text)["outcome"] == "stored"
     assert measured(desk.levels()) == (180, 30)
@@ -206,9 +205,10 @@ def test_frames_hold_the_time_and_energy_of_the_rows(tmp_path_factory, step_s, s
         interval_ms=round(step_s * 1000),
     )
     kept = readings.decode(readings.encode(log.readings))
-    made = frames_of(kept, row_lengths(kept), Sensor.SOUND, at("10:00"), at("22:00"))
+    made = frames_from(kept, Sensor.SOUND, at("10:00"), at("22:00"))
     rows = [level for level in levels if level]
     assert not any(map(frame_fault, made))
     assert sum(frame.seconds for frame in made) == pytest.approx(step_s * len(rows))
     energy = sum(frame.seconds * 10 ** (frame.levels["laeq"] / 10) for frame in made)
-    assert energy == pytest.approx(sum(step_s * 10 ** (level / 10) for level in rows), rel=1e-3)
+    # A stored level is rounded by up to 0.005 dB, which is 0.12 %.
+    assert energy == pytest.approx(sum(step_s * 10 ** (level / 10) for level in rows), rel=1.3e-3)

@@ -1,3 +1,4 @@
+import gc
 import getpass
 import itertools
 import time
@@ -78,6 +79,8 @@ def import_(
     as_json: AsJson = False,
 ) -> None:
     """Store a meter's log, and judge its time. No mail is sent."""
+    # Importing makes millions of objects, and the usual threshold would search them for cycles all the time.
+    gc.set_threshold(50_000)
     from quietheat_ingest.importing.meter.log import read_log
     from quietheat_ingest.importing.meter.options import Options, parse_interval, parse_zone
 

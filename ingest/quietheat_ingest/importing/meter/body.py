@@ -5,14 +5,25 @@ import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, groupby, islice
+from typing import cast
 
 import numpy as np
 
 from quietheat_core.errors import InputError
 from quietheat_core.quantities import Quantity, Sensor
 from quietheat_core.text import N_
-from quietheat_ingest.importing.cells import Memo, Row, folded, is_blank, is_summary, number_and_unit, shown
+from quietheat_ingest.importing.cells import (
+    Grid,
+    Memo,
+    Row,
+    folded,
+    is_blank,
+    is_summary,
+    number_and_unit,
+    rows_in,
+    shown,
+)
 from quietheat_ingest.importing.dates import parse_stamp
 from quietheat_ingest.importing.meter import notes
 from quietheat_ingest.importing.meter.columns import Column, Layout
@@ -92,20 +103,18 @@ class Body:
         self._kinds = {one.index: _kind(one, self.sensor) for one in (*wanted, *others)}
         memos = {kind: Memo(partial(_number_or_faulty, kind)) for kind in self._kinds.values()}
         self._parts = {index: [] for index in self._kinds}
-        rows, at_once = self._readings(wanted, xl2), _CELLS_AT_ONCE // len(layout.columns) + 200
-        while part := list(islice(rows, at_once)):
-            numbers, listed = zip(*part, strict=True)
-            columns = list(zip(*listed, strict=False))
-            self.numbers.extend(numbers)
+        for grid in _in_grids(self._readings(wanted, xl2), len(layout.columns)):
+            count = len(grid.numbers)
+            self.numbers.extend(grid.numbers)
             for index, column in texts:
-                column.extend(columns[index])
-            values = np.empty((len(self._kinds), len(part)))
+                column.extend(map(str.strip, grid.column(index)))
+            values = np.empty((len(self._kinds), count))
             for row, (index, kind) in zip(values, self._kinds.items(), strict=True):
-                row[:] = np.fromiter(map(memos[kind].__getitem__, columns[index]), float, len(part))
+                row[:] = np.fromiter(map(memos[kind].__getitem__, grid.column(index)), float, count)
             place = self._scratch.append(values.data)
             for order, parts in enumerate(self._parts.values()):
-                parts.append((place + 8 * order * len(part), len(part)))
-            advance(len(part) / max(layout.sheet.row_count, len(self.numbers)))
+                parts.append((place + 8 * order * count, count))
+            advance(count / max(layout.sheet.row_count, len(self.numbers)))
 
     def _text_columns(self) -> list[tuple[int, Stamps | Marks]]:
         layout, numbers, found = self.layout, self.numbers, list[tuple[int, Stamps | Marks]]()
@@ -125,7 +134,7 @@ class Body:
                 found.append((one.index, self.marks.setdefault(one.index, Marks())))
         return found
 
-    def _readings(self, levels: list[Column], xl2: bool) -> Iterator[Row]:
+    def _readings(self, levels: list[Column], xl2: bool) -> Iterator[Row | Grid]:
         """Yield the rows that are readings, each at least as wide as the heading."""
         layout, sheet, width = self.layout, self.layout.sheet, len(self.layout.columns)
         times = [column for column in layout.columns if column.meaning in TIME_ROLES]
@@ -134,8 +143,14 @@ class Body:
         # Readings above the heading mean that it is a repeat, and that the first one was garbled.
         passed = [row for row, cells in layout.preamble if _is_whole_reading(cells, times, levels)]
         count, others, usual = len(passed), 0, 0
-        rows = islice(sheet.rows(), layout.skip, None)
+        rows = _below_heading(
+            layout,
+            lambda grid: grid.width == usual >= width and not descriptor and _is_plain(grid, key, named),
+        )
         for row in rows:
+            if isinstance(row, Grid):
+                yield row
+                continue
             number, cells = row
             if descriptor and _is_other(cell_at(cells, descriptor.index), layout.descriptor):
                 others += 1
@@ -151,7 +166,7 @@ class Body:
             if xl2 and cells[0].startswith("#"):
                 # The next section repeats the whole period as one more row.
                 if "whole" not in cells[0] and "checksum" not in cells[0].lower():
-                    _require_one_table(layout, rows)
+                    _require_one_table(layout, chain.from_iterable(map(rows_in, rows)))
                 break
             length = len(cells)
             cells = cells + [""] * (width - length)
@@ -172,6 +187,41 @@ class Body:
             self.notes.append(
                 Note(notes.OTHER_ROWS, {"count": others, "descriptor": shown(layout.descriptor)})
             )
+
+
+def _below_heading(layout: Layout, is_whole: Callable[[Grid], bool]) -> Iterator[Row | Grid]:
+    """Yield the rows below the heading: in their grids where `is_whole`, and otherwise one by one."""
+    skip = layout.skip
+    for part in layout.sheet.parts():
+        if isinstance(part, Grid) and not skip and is_whole(part):
+            yield part
+            continue
+        for row in rows_in(part):
+            if not skip:
+                yield row
+            skip = max(skip - 1, 0)
+
+
+def _is_plain(grid: Grid, key: int, named: int) -> bool:
+    """Return whether every row has a digit first in column `key`, and no remark or cell beyond `named`."""
+    keys = list(map(str.lstrip, grid.column(key)))
+    return (
+        min(keys) >= "0"
+        and max(keys)[0] <= "9"
+        and "#" not in "".join(grid.column(0))
+        and not any("".join(grid.column(index)).strip() for index in range(named, grid.width))
+    )
+
+
+def _in_grids(parts: Iterator[Row | Grid], width: int) -> Iterator[Grid]:
+    """Yield the grids, and the single rows gathered into grids of `width`."""
+    for kind, alike in groupby(parts, type):
+        if kind is Grid:
+            yield from cast("Iterator[Grid]", alike)
+            continue
+        while rows := list(islice(cast("Iterator[Row]", alike), _CELLS_AT_ONCE // width + 200)):
+            cells = chain.from_iterable(cells[:width] for _, cells in rows)
+            yield Grid([number for number, _ in rows], width, list(cells))
 
 
 def _is_other(cell: str, descriptor: str) -> bool:

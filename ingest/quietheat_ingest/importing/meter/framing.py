@@ -1,8 +1,12 @@
 """From readings to the 10 s frames that the level store keeps."""
 
-import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import repeat
+from operator import attrgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quietheat_core.frame import FRAME_S, Flag, Frame
 from quietheat_core.periods import MINUTE_S
@@ -14,7 +18,9 @@ from quietheat_core.quantities import (
     Quantity,
     Sensor,
 )
-from quietheat_ingest.importing.meter.readings import OVERLOAD, THIRD, Floats, Readings, Series
+from quietheat_ingest.importing.meter.readings import OVERLOAD, THIRD, Floats, Integers, Readings, Series
+from quietheat_store.levels.layout import layout_of
+from quietheat_store.levels.packing import ROWS_AT_ONCE, PackedFrame, pack_rows
 
 _FRAME_MS = FRAME_S * 1000
 _TRACED = frozenset({Quantity.LAEQ, *JUDGED_OCTAVE_QUANTITIES, Quantity.VLZ, Quantity.VLZMAX})
@@ -22,9 +28,10 @@ _EXTREMES = MAXIMA | {Quantity.LAFMIN}
 _LONGEST_TRACED_MS = 1100
 LONGEST_FINE_MS = MINUTE_S * 1000 + 2000
 """Both allow for a logger that writes a row late."""
+_Flags = NDArray[np.bool_]
 
 
-def frames_of(readings: Readings, rows: Readings, sensor: Sensor, start: int, end: int) -> list[Frame]:
+def frames_of(readings: Readings, rows: Readings, sensor: Sensor, start: int, end: int) -> list[PackedFrame]:
     """Return the frames of a span on the 10 s grid. `rows` is `row_lengths` of the readings."""
     origin_ms, count = start * 1000, (end - start) // FRAME_S
     gridded = {name: series.on_grid(name, origin_ms, _FRAME_MS, count) for name, series in readings.items()}
@@ -47,36 +54,70 @@ def frames_of(readings: Readings, rows: Readings, sensor: Sensor, start: int, en
         quantity: np.where(np.isnan(levels[quantity]), np.nan, _largest(rows[quantity], origin_ms, count))
         for quantity in quantities
     }
-    coarse = np.any([longest > LONGEST_FINE_MS for longest in longest_ms.values()], axis=0).tolist()
-    overloaded = (
-        (_largest(readings[OVERLOAD], origin_ms, count) > 0).tolist() if OVERLOAD in readings else None
+    columns = _Columns(
+        starts=start + FRAME_S * np.arange(count),
+        seconds=np.round(seconds, 3),
+        levels={quantity: np.round(values, 3) for quantity, values in levels.items()},
+        traces={
+            quantity: (fine, _seconds(quantity, readings[quantity], origin_ms, count))
+            for quantity in quantities
+            if quantity in _TRACED and (fine := longest_ms[quantity] <= _LONGEST_TRACED_MS).any()
+        },
+        thirds={name.removeprefix(THIRD): usable(name) for name in gridded if name.startswith(THIRD)},
+        flags={
+            Flag.IMPORTED: np.ones(count, bool),
+            Flag.COARSE: np.any([longest > LONGEST_FINE_MS for longest in longest_ms.values()], axis=0),
+        },
     )
-    traces = {
-        quantity: (fine.tolist(), _seconds(quantity, readings[quantity], origin_ms, count))
-        for quantity in quantities
-        if quantity in _TRACED and (fine := longest_ms[quantity] <= _LONGEST_TRACED_MS).any()
-    }
-    listed = {quantity: np.round(values, 3).tolist() for quantity, values in levels.items()}
-    thirds = {name.removeprefix(THIRD): usable(name).tolist() for name in gridded if name.startswith(THIRD)}
-    return [
-        Frame(
-            start=start + index * FRAME_S,
-            sensor=sensor,
-            seconds=round(float(seconds[index]), 3),
-            levels={name: values[index] for name, values in listed.items() if not math.isnan(values[index])},
-            traces={name: tuple(trace[index]) for name, (fine, trace) in traces.items() if fine[index]},
-            thirds={band: values[index] for band, values in thirds.items() if not math.isnan(values[index])},
-            flags=_FLAGS[coarse[index], bool(overloaded and overloaded[index])],
+    if OVERLOAD in readings:
+        columns.flags[Flag.CLIPPED] = _largest(readings[OVERLOAD], origin_ms, count) > 0
+    frames = (frame for alike in columns.groups() for frame in columns.packed(sensor, alike))
+    return sorted(frames, key=attrgetter("start"))
+
+
+@dataclass(frozen=True, slots=True)
+class _Columns:
+    """The frames of a span, an array for each field. NaN is a level that a frame lacks."""
+
+    starts: Integers
+    seconds: Floats
+    levels: dict[Quantity, Floats]
+    traces: dict[Quantity, tuple[_Flags, Floats]]
+    """Which frames have the trace, and its ten levels in each."""
+    thirds: dict[str, Floats]
+    flags: dict[Flag, _Flags]
+
+    def groups(self) -> Iterator[Integers]:
+        """Yield the places of the measured frames, those of one layout together."""
+        lacking = map(np.isnan, (*self.levels.values(), *self.thirds.values()))
+        held = np.packbits([*lacking, *(has for has, _ in self.traces.values()), *self.flags.values()], 0)
+        places = np.flatnonzero(self.seconds > 0)
+        keys = np.vstack([self.seconds, held])[:, places]
+        order = np.lexsort(keys)
+        for alike in np.split(places[order], np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1):
+            yield from (alike[first : first + ROWS_AT_ONCE] for first in range(0, alike.size, ROWS_AT_ONCE))
+
+    def packed(self, sensor: Sensor, alike: Integers) -> Iterator[PackedFrame]:
+        first = alike[0]
+        layout = layout_of(
+            Frame(
+                start=0,
+                sensor=sensor,
+                seconds=float(self.seconds[first]),
+                levels={name: 0 for name, values in self.levels.items() if not np.isnan(values[first])},
+                traces={name: () for name, (has, _) in self.traces.items() if has[first]},
+                thirds={band: 0 for band, values in self.thirds.items() if not np.isnan(values[first])},
+                flags=frozenset(flag for flag, has in self.flags.items() if has[first]),
+            )
         )
-        for index in np.flatnonzero(seconds > 0).tolist()
-    ]
-
-
-_FLAGS = {
-    (coarse, clipped): frozenset({Flag.IMPORTED, *[Flag.COARSE] * coarse, *[Flag.CLIPPED] * clipped})
-    for coarse in (False, True)
-    for clipped in (False, True)
-}
+        values = np.column_stack(
+            [self.thirds[band][alike] for band in layout.thirds]
+            + [self.levels[quantity][alike] for quantity in layout.levels]
+            + [self.traces[quantity][1][alike] for quantity in layout.traces]
+        )
+        main = MAIN_QUANTITY[sensor]
+        mains = self.levels[main][alike].tolist() if main in layout.levels else repeat(None)
+        return map(PackedFrame, self.starts[alike].tolist(), pack_rows(layout, values), repeat(layout), mains)
 
 
 def row_lengths(readings: Readings) -> Readings:
@@ -92,9 +133,5 @@ def _largest(series: Series, origin_ms: int, count: int) -> Floats:
     return series.on_grid(Quantity.LAFMAX, origin_ms, _FRAME_MS, count)[0]
 
 
-def _seconds(quantity: Quantity, series: Series, origin_ms: int, count: int) -> list[list[float | None]]:
-    values = np.round(series.on_grid(quantity, origin_ms, 1000, count * FRAME_S)[0], 2)
-    trace = values.astype(object)
-    trace[np.isnan(values)] = None
-    listed: list[list[float | None]] = trace.reshape(count, FRAME_S).tolist()
-    return listed
+def _seconds(quantity: Quantity, series: Series, origin_ms: int, count: int) -> Floats:
+    return np.round(series.on_grid(quantity, origin_ms, 1000, count * FRAME_S)[0], 2).reshape(count, FRAME_S)

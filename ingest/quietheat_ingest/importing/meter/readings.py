@@ -93,7 +93,7 @@ class StoredReadings(Readings):
     def add(self, name: str, series: Series) -> None:
         """Keep a series. Most have the times of the one before, which are then kept once."""
         keep, last = self._scratch.keep, next(reversed(self._stored.values()), None)
-        if last and np.array_equal(last[0](), series.start_ms) and np.array_equal(last[1](), series.end_ms):
+        if last and _holds(last[0], series.start_ms) and _holds(last[1], series.end_ms):
             self._stored[name] = last[0], last[1], keep(series.values)
         else:
             self._stored[name] = keep(series.start_ms), keep(series.end_ms), keep(series.values)
@@ -109,6 +109,11 @@ class StoredReadings(Readings):
 
     def __len__(self) -> int:
         return len(self._stored)
+
+
+def _holds(stored: Stored, array: Integers) -> bool:
+    parts = in_parts(array.size)
+    return stored().size == array.size and all(np.array_equal(stored()[one], array[one]) for one in parts)
 
 
 def in_parts(count: int) -> Iterator[slice]:

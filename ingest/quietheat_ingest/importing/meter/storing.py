@@ -18,6 +18,7 @@ from quietheat_ingest.importing.meter.log import Log
 from quietheat_ingest.importing.meter.notes import Note
 from quietheat_ingest.importing.meter.readings import Readings
 from quietheat_store.levels import Grain, LevelStore, Summary
+from quietheat_store.levels.packing import PackedFrame
 from quietheat_store.register import Register, audit, imports, progress, retention
 from quietheat_store.register.imports import Import
 
@@ -168,7 +169,7 @@ def _batches(log: Log) -> Iterator[tuple[int, int]]:
         yield minute_of(start / 1000), minute_of((end - 1) / 1000) + MINUTE_S
 
 
-def _frames(oldest_first: list[Readings], log: Log, start: int, end: int) -> list[Frame]:
+def _frames(oldest_first: list[Readings], log: Log, start: int, end: int) -> list[PackedFrame]:
     parts = [readings.touching(one, start * 1000, end * 1000) for one in oldest_first]
     return frames_of(readings.merged(parts), readings.merged(map(row_lengths, parts)), log.sensor, start, end)
 
@@ -188,7 +189,7 @@ def _sensed_seconds(log: Log, to: Destination) -> float:
         if (expired := _expired_minutes(to, found, start, end)) or sensed:
             own = _frames([log.readings], log, start, end)
             seconds += sum(
-                one.seconds for one in own if one.start in sensed or minute_of(one.start) in expired
+                one.layout.seconds for one in own if one.start in sensed or minute_of(one.start) in expired
             )
     return seconds
 
@@ -201,7 +202,7 @@ def _write(log: Log, to: Destination, import_id: int, now: float, advance: Calla
     for index, (start, end) in enumerate(batches):
         expired = _expired_minutes(to, to.levels.frames([to.address], start, end)[to.address], start, end)
         frames = [one for one in _frames(kept, log, start, end) if minute_of(one.start) not in expired]
-        refused = to.levels.write_frames([(to.address, frame) for frame in frames]) if frames else {}
+        refused = to.levels.write_packed([(to.address, frame) for frame in frames]) if frames else {}
         with to.register.write() as connection:
             if refused and not index and len(refused) == len(frames):
                 imports.withdraw(connection, import_id)

@@ -261,7 +261,7 @@ def _lengths_ms(
         raise layout.sheet.error(
             body.numbers[timing.rows[ahead.argmax()]], cause.filled(end=end, limit=MAX_AHEAD_S)
         )
-    lengths_ms = (timing.end_ms - timing.start_ms).astype(np.int32)[measured]
+    lengths_ms = np.subtract(timing.end_ms, timing.start_ms, np.empty(measured.size, np.int32))[measured]
     if (days := lengths_ms.sum(dtype=np.int64) / 1000 / DAY_S) > MAX_MEASURED_DAYS:
         raise InputError(
             N_("{where}: holds {days:.0f} days of readings, and the limit is {limit}; split the file"),

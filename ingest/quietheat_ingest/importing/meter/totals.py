@@ -19,7 +19,7 @@ def as_one_row(sheet: Sheet) -> Sheet | None:
     """Return the sheet turned into a log of one row, or None if it is no such file."""
     head = sheet.head
     rows = (_xl2_spectrum(head) or _labelled_values(head)) if len(head) < HEAD_ROWS else None
-    return replace(sheet, rows=lambda: iter(rows), unterminated=False, turned=True) if rows else None
+    return replace(sheet, parts=lambda: iter(rows), unterminated=False, turned=True) if rows else None
 
 
 def _xl2_spectrum(head: list[Row]) -> list[Row] | None:
