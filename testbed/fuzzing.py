@@ -4,6 +4,7 @@ import io
 import math
 from dataclasses import replace
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import soundfile
@@ -14,9 +15,11 @@ from quietheat_core.errors import InputError
 from quietheat_core.frame import FRAME_S, MAX_LINES, MAX_TONES, Flag, Frame, Tone, frame_fault
 from quietheat_core.quantities import QUANTITIES_OF, Quantity, Sensor
 from quietheat_edge.sources.recording import open_audio
+from quietheat_ingest.importing import scratch
 from quietheat_ingest.importing.dates import DateOrder
 from quietheat_ingest.importing.meter.readings import span_ms
 from quietheat_store.levels.packing import pack, unpack
+from testbed import exports
 from testbed.importing import METER_FILES, Desk, frames_from, log_text
 
 _FRAME = TypeAdapter(Frame)
@@ -199,9 +202,14 @@ def _logs():
         if path.suffix in (".csv", ".txt", ".AWA", ".geojson")
     ]
     short = [data if data[:1] == b"{" else b"".join(data.splitlines(keepends=True)[:30]) for data in files]
+    made = (exports.rion_leq, exports.rion_blocks, exports.svantek_logger, exports.fusion, exports.cesva)
+    short += [exports.dbtrait(), *(make().encode() for make in made)]
     return [*short, *[XL2.encode(), TOTALS.encode(), log_text("23:59:58", 0.5, [30] * 8).encode()] * 2]
 
 
 def try_meter_log(chance, folder):
     """Read a damaged log of one of the makes, and frame it. Return whether it was read."""
-    return is_read(Desk(folder), damaged(chance.choice(_logs()), chance), chance.choice(OPTIONS))
+    data, options = damaged(chance.choice(_logs()), chance), chance.choice(OPTIONS)
+    # In small blocks, short logs take the ways of long ones.
+    with patch.object(scratch, "_BLOCK_BYTES", chance.choice([500, 2**18])):
+        return is_read(Desk(folder), data, options)

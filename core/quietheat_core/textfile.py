@@ -19,6 +19,8 @@ _MARKS = (
 _ASCII = re.compile(r"[\x00-\x7f]+")
 _FOREIGN_WORD = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 """No Western word has four accents in a row."""
+_UNLIKELY = re.compile(r"[\x01-\x08\ue000-\uf8ff\uff61-\uff9f]")
+"""Controls, private characters and half-width kana: what other bytes become in a wrong code page."""
 LONGEST_LINE = 2**18
 """In characters. Split into cells, a line takes up to sixty times its size."""
 _SAMPLE_BYTES = 2**20
@@ -44,8 +46,9 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return b"".join(read_blocks(path, max_bytes))
 
 
-def read_text(path: Path, max_bytes: int = 64 * 2**20) -> str:
-    return decode_text(read_bytes(path, max_bytes), str(path))
+def read_text(path: Path, max_bytes: int = 64 * 2**20, *, guess: bool = False) -> str:
+    data = read_bytes(path, max_bytes)
+    return decode_text(data, str(path), find_encoding([data], str(path), guess=guess))
 
 
 def decode_text(data: bytes, where: str, encoding: str | None = None) -> str:
@@ -53,8 +56,11 @@ def decode_text(data: bytes, where: str, encoding: str | None = None) -> str:
     return "".join(decode_blocks([data], where, encoding or find_encoding([data], where)))
 
 
-def find_encoding(blocks: Iterable[bytes], where: str) -> str:
-    """Return the encoding of a file, from its beginning and from the lines that hold more than ASCII."""
+def find_encoding(blocks: Iterable[bytes], where: str, *, guess: bool = False) -> str:
+    """Return the encoding of a file, from its beginning and from the lines that hold more than ASCII.
+
+    Other code pages cannot be told apart for sure. `guess` one where only the numbers of a file matter.
+    """
     sample = b""
     for block in blocks:
         if not sample:
@@ -63,7 +69,7 @@ def find_encoding(blocks: Iterable[bytes], where: str) -> str:
             sample += b"".join(_BEYOND_ASCII.findall(block))
         if len(sample) > 2 * _SAMPLE_BYTES:
             break
-    if (encoding := _encoding_of(sample)) is None:
+    if (encoding := _encoding_of(sample) or (_other_code_page(sample) if guess else None)) is None:
         raise InputError(
             N_("{where}: not text in UTF-8, UTF-16, GBK or Windows-1252; save the file as UTF-8"), where=where
         )
@@ -136,7 +142,7 @@ def _encoding_of(data: bytes) -> str | None:
     beyond_ascii = _ASCII.sub("", data.decode("utf-8", "replace"))
     broken = beyond_ascii.count("\ufffd")
     whole = len(beyond_ascii) - broken
-    if whole > 2 * broken or _is_utf8(data):
+    if whole > 2 * broken or _decodes(data, "utf-8"):
         return "utf-8"
     if _is_chinese(data):
         return "gb18030"
@@ -154,9 +160,17 @@ def _is_chinese(data: bytes) -> bool:
     return 2 * sum(map(bool, codes)) > len(codes) and (len(codes) < 4 or 2 * common >= len(codes))
 
 
-def _is_utf8(data: bytes) -> bool:
+def _other_code_page(data: bytes) -> str | None:
+    """Return that of Japanese, Korean or Cyrillic text. None of them hides a digit, a comma or a tab."""
+    for encoding in ("cp932", "cp949", "cp1251"):
+        if _decodes(data, encoding) and not _UNLIKELY.search(data.decode(encoding)):
+            return encoding
+    return None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
     try:
-        data.decode("utf-8")
+        data.decode(encoding)
     except UnicodeDecodeError:
         return False
     return True

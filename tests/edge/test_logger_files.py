@@ -43,6 +43,13 @@ FORMS = {
     "over midnight": (
         table("时间,加速度", lambda t, g: f"{'23:59' if t < 2 else '00:00'}:{(58 + t) % 60:08.5f},{g:.7f}"),
     ),
+    "full-width cells": (PLAIN.translate({code: code + 0xFEE0 for code in b"0123456789."}),),
+    "a tab before each time, and a clock that was never set": (
+        table(
+            "Time,Device name,Chip Time(),Acceleration Z(g)",
+            lambda t, g: f"\t08:00:{t // 0.1 / 10:06.3f},WT1,\t2000-00-00 00:36:{t:08.5f},{g:.7f},",
+        ),
+    ),
     "dates": (table("time,z", lambda t, g: f'"2026-01-15 08:00:{t:08.5f}","{g:.7f}"'),),
     **{
         date: (table("time;z", lambda t, g, date=date: f"{date} 8:00:{t:08.5f};{g:.7f}"),)
@@ -129,3 +136,8 @@ def test_a_slow_accelerometer_gets_one_answer_however_its_packets_are_delayed(tr
         ]
         with pytest.raises(UnavailableError) if refused else nullcontext():
             assert [list(run.blocks) for run in Stream(chunks, signal, lambda: Epoch(0.0, True)).runs()]
+
+
+def test_the_rows_of_two_sensors_are_not_read_as_one_signal(tmp_path):
+    text = table("time,Device name,z", lambda t, g: f"{t:.5f},WT{round(800 * t) % 2},{g:.7f}")
+    assert "several sensors (WT0, WT1)" in measure(tmp_path, text).err

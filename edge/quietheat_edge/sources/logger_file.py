@@ -19,6 +19,7 @@ _TIME = re.compile(r"time|^(t|s|ms|us|secs?|seconds|millis|micros)\b|^t_|elapsed
 _AXIS = re.compile(r"(?:^|[^a-z]|\ba|acc|accel|acceleration)([xyz])(?![a-z])")
 _NOT_ACCELERATION = re.compile(r"temp|gyr|mag|date|^(index|no|n|sample|#)\W*$|^$|温度|序号|日期")
 _ACCELERATION = re.compile(r"acc|加速度|^a[xyz]\b|[(\[]g[)\]]|m/s\^?[2²]")
+_SENSOR = re.compile(r"device[ _]?(name|id)?|sensor[ _]?(name|id)|设备(名称|地址|编号)")
 _FULL_SCALES_DB = {r"[(\[]g[)\]]": G_DB, r"[(\[]m/s\^?[2²][)\]]": 120.0}
 """By the unit that a heading names."""
 _UNIX_S = (1e9, 4e9)
@@ -106,6 +107,14 @@ def _ticks(table: LoggerTable, index: int) -> int:
     return int((steps > 0).sum()) if (steps >= 0).all() else 0
 
 
+def _require_one_sensor(table: LoggerTable, names: list[str]) -> None:
+    """Refuse rows of several sensors in turns. Read as one signal, their difference would be a vibration."""
+    for index in (index for index, name in enumerate(names) if _SENSOR.fullmatch(name.lower())):
+        if len(found := sorted({cells[index].strip()[:40] for cells in table.first_rows})) > 1:
+            words = N_("{path}: it holds the rows of several sensors ({names}): give each a file of its own")
+            raise InputError(words, path=table.path, names=", ".join(found[:4]))
+
+
 def _columns(table: LoggerTable, asked: str | None) -> _Columns:
     def recognised(row: list[str]) -> int:
         return sum(bool(_TIME.search(c.lower()) or _AXIS.search(c.lower())) for c in row[: table.width])
@@ -115,6 +124,7 @@ def _columns(table: LoggerTable, asked: str | None) -> _Columns:
     names = max(table.headings, key=lambda row: (recognised(row), -len("".join(row))), default=numbered)
     names = names[: table.width]
     lower = [name.lower() for name in names]
+    _require_one_sensor(table, names)
     times = [index for index, name in enumerate(lower) if _TIME.search(name)]
     if not table.headings and table.width in (2, 4) and (np.diff(table.columns([0])[1][:, 0]) >= 0).all():
         times = [0]

@@ -21,6 +21,8 @@ from quietheat_edge.samples import Samples
 _MOST_BYTES = 256 * 2**20
 _SAMPLED_LINES = 400
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "-", "--"}
+_PLAIN_FORMS = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
+"""For the full-width signs of a Chinese keyboard, and the minus sign."""
 _CLOCK = re.compile(
     r"(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T ]+)?(\d\d?):(\d\d?):(\d\d?(?:[.,]\d+)?)(?::(\d{1,3}))?"
     r" *(Z|[-+][\d:]+)?"
@@ -36,13 +38,14 @@ def number(cell: str) -> float | None:
     try:
         return float(cell)
     except ValueError:
-        date = _LOCAL_DATE.match(cell)
-        cell = cell[date.end() if date else 0 :].strip().replace("\u2212", "-").replace(",", ".")
+        date = _LOCAL_DATE.match(cell := cell.translate(_PLAIN_FORMS))
+        cell = cell[date.end() if date else 0 :].strip().replace(",", ".")
     with suppress(ValueError):
         if (clock := _CLOCK.fullmatch(cell)) is None:
             return float(cell)
         year, month, day = (int(part or 1) for part in clock.groups()[:3])
-        midnight = datetime(year, month, day, tzinfo=UTC).timestamp() if clock[1] else 0
+        # A sensor whose clock was never set writes the date 2000-00-00.
+        midnight = datetime(year, month, day, tzinfo=UTC).timestamp() if clock[1] and month else 0
         return (
             midnight + 3600 * int(clock[4]) + 60 * int(clock[5]) + float(clock[6]) + int(clock[7] or 0) / 1000
         )
@@ -56,6 +59,9 @@ def _is_data(cells: Sequence[str]) -> bool:
 
 def _delimiter(lines: Sequence[str]) -> str:
     late = lines[len(lines) // 2 :]
+    if all(line.count("\t") == line.count(",\t") + line.startswith("\t") for line in late):
+        # A tab before a time only keeps a spreadsheet from rewriting it.
+        late = [line.replace("\t", "") for line in late]
     found = next((sign for sign in "\t;," if 2 * sum(sign in line for line in late) > len(late)), " ")
     # Under a single heading, a comma can only be a decimal sign.
     pairs = all(re.fullmatch(r"\s*-?\d+(,\d+)?([eE][-+]?\d+)?\s*", line) for line in late)
@@ -68,7 +74,7 @@ class LoggerTable:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._text = read_text(path, _MOST_BYTES)
+        self._text = read_text(path, _MOST_BYTES, guess=True)
         require_short_lines(self._text, str(path))
         self.notes: list[Text] = []
         """Which lines the last call of `columns` left out."""

@@ -83,6 +83,11 @@ def folded(cell: str) -> str:
     return " ".join(cell.lower().split())
 
 
+def unwrapped(text: str) -> str:
+    """Return a time without the apostrophe or the brackets that keep a spreadsheet from rewriting it."""
+    return text[1:-1] if text[:1] + text[-1:] == "()" else text.removeprefix("'")
+
+
 def is_blank(cell: str) -> bool:
     """Return whether a cell is empty, or says so as meters and spreadsheets do."""
     return _EMPTY.fullmatch(folded(cell)) is not None

@@ -10,13 +10,23 @@ from typing import NamedTuple
 
 from quietheat_core.periods import DAY_S, HOUR_S, MINUTE_S
 from quietheat_core.text import N_, Text
-from quietheat_ingest.importing.cells import Choice, ChoiceError, folded, shown
+from quietheat_ingest.importing.cells import Choice, ChoiceError, folded, shown, unwrapped
 
 DAY_MS = DAY_S * 1000
 EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_EPOCH = 25569
 """1 January 1970, as spreadsheets count days."""
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_OTHER_MONTHS = (
+    "ene gen sty,fév fev lut,mär mrt,avr abr kwi,mai maj mag mei,juin giu cze,juil lug,aoû ago sie,"
+    "set wrz,okt ott out paź,,déc dez dic gru"
+)
+"""As exports begin them in Europe's languages. `lip` and `lis` are not the same in Polish and in Croatian."""
+_MONTH_OF = {
+    name: month
+    for month, (english, others) in enumerate(zip(MONTHS, _OTHER_MONTHS.split(","), strict=True), 1)
+    for name in (english, *others.split())
+}
 
 _OFFSET = re.compile(r"z|utc|gmt|(?:utc|gmt)? ?([-+])(\d\d?)(?::?([0-5]\d))?", re.ASCII)
 _CLOCK = re.compile(
@@ -30,7 +40,7 @@ _NUMBER = re.compile(r"(\d{1,19})(?:[.,](\d+))?", re.ASCII)
 _WEEKDAY = re.compile(r"\(?(?:星期|周)[一二三四五六日天]\)?|\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _THREE = re.compile(r"(\d{1,4}) ?([-/.年 ]) ?(\d\d?) ?[-/.月 ] ?(\d{1,4}) ?[日号.]?", re.ASCII)
 _NAMED = re.compile(
-    r"(?:(\d\d?)[-/. ]*([a-z]{3,9})|([a-z]{3,9})[-/. ]*(\d\d?))[-/., ]+(\d\d|\d{4})", re.ASCII
+    r"(?:(\d\d?)[-/. ]*([a-zäéûź]{3,9})|([a-z]{3,9})[-/. ]*(\d\d?))[-/., ]+(\d\d|\d{4})", re.ASCII
 )
 
 
@@ -64,7 +74,7 @@ class UnclearDateError(ChoiceError):
 
 def parse_stamp(cell: str) -> Stamp | None:
     """Return the date, the time of day or both that a cell holds."""
-    text = folded(cell).removeprefix("'")
+    text = unwrapped(folded(cell))
     if not 0 < len(text) < 64:
         return None
     if compact := _COMPACT.fullmatch(text):
@@ -162,8 +172,9 @@ def _days(text: str) -> Days | None:
         days = (_day(first, second, third),) * 3
         if len(first) <= 2 and sign != "年":
             days = (days[0], _day(third, second, first), _day(third, first, second))
-    elif (named := _NAMED.fullmatch(text)) and (month := (named[2] or named[3])[:3]) in MONTHS:
-        days = (_day(named[5], MONTHS.index(month) + 1, named[1] or named[4]),) * 3
+    elif (named := _NAMED.fullmatch(text)) and (name := named[2] or named[3]):
+        month = _MONTH_OF.get(name[:3]) or _MONTH_OF.get(name[:4], 0)
+        days = (_day(named[5], month, named[1] or named[4]),) * 3
     return days if any(days) else None
 
 

@@ -38,7 +38,7 @@ class Sheet:
     unterminated: bool = False
     """The last line has no line end, so it may have been cut short."""
     turned: bool = False
-    """It was written downwards, as one reading, and has been turned into a row."""
+    """Its readings were written downwards, and have been turned into rows."""
 
     @property
     def where(self) -> Text | str:
@@ -75,9 +75,17 @@ class Book:
 
 
 def read_book(
-    path: Path, is_heading: Callable[[str], bool], encoding: str | None = None, only: str | None = None
+    path: Path,
+    is_heading: Callable[[str], bool],
+    encoding: str | None = None,
+    only: str | None = None,
+    *,
+    guess: bool = False,
 ) -> Book:
-    """Return a file's sheets. Its content tells its kind, and `is_heading` helps to find the delimiter."""
+    """Return a file's sheets. Its content tells its kind, and `is_heading` helps to find the delimiter.
+
+    `guess` is that of `find_encoding`.
+    """
     copy, digest = Scratch(), hashlib.sha256()
     for block in read_blocks(path, MAX_FILE_BYTES):
         copy.append(block)
@@ -85,7 +93,9 @@ def read_book(
     if is_workbook(copy):
         sheets = [Sheet(path, *one) for one in read_workbook(copy, str(path))]
     else:
-        sheets = _text_sheet(path, copy, encoding or find_encoding(copy.blocks(), str(path)), is_heading)
+        sheets = _text_sheet(
+            path, copy, encoding or find_encoding(copy.blocks(), str(path), guess=guess), is_heading
+        )
     if not sheets:
         raise InputError(N_("{path}: the file is empty"), path=path)
     if only is not None and sheets[0].name is not None:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from quietheat_core.errors import InputError
 from quietheat_core.text import N_
-from quietheat_ingest.importing.cells import MAX_COLUMNS, Row
+from quietheat_ingest.importing.cells import MAX_COLUMNS, Row, shown
 from quietheat_ingest.importing.scratch import Scratch
 
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -76,10 +76,14 @@ def _require_modest(file: Scratch, where: str) -> None:
     try:
         with zipfile.ZipFile(file.file) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
+            names = archive.namelist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
         raise InputError(
             N_("{where}: the workbook is damaged or was cut short; save it again"), where=where
         ) from None
+    if names and not any(name.endswith((".xml", ".bin")) for name in names):
+        words = N_("{where}: a zip archive, not a workbook; unpack it, and choose one of its files ({names})")
+        raise InputError(words, where=where, names=", ".join(map(shown, names[:8])))
     if unpacked > MAX_UNPACKED_BYTES:
         raise InputError(
             N_("{where}: unpacks to {unpacked:.0f} MiB, and the limit is {limit} MiB; {remedy}"),

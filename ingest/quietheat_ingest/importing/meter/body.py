@@ -103,7 +103,7 @@ class Body:
         self._kinds = {one.index: _kind(one, self.sensor) for one in (*wanted, *others)}
         memos = {kind: Memo(partial(_number_or_faulty, kind)) for kind in self._kinds.values()}
         self._parts = {index: [] for index in self._kinds}
-        for grid in _in_grids(self._readings(wanted, xl2), len(layout.columns)):
+        for grid in _in_grids(self._without_footer(self._readings(wanted, xl2)), len(layout.columns)):
             count = len(grid.numbers)
             self.numbers.extend(grid.numbers)
             for index, column in texts:
@@ -133,6 +133,20 @@ class Body:
             elif isinstance(one.meaning, Role) and one.meaning not in (Role.IGNORE, Role.ELAPSED):
                 found.append((one.index, self.marks.setdefault(one.index, Marks())))
         return found
+
+    def _without_footer(self, parts: Iterator[Row | Grid]) -> Iterator[Row | Grid]:
+        """Leave out the last rows that have a word for a time. Among readings, such a row is garbled."""
+        times = [column for column in self.layout.columns if column.meaning in TIME_ROLES]
+        first, count = list[Row](), 0
+        yield from islice(parts, 1)
+        for part in parts:
+            if not isinstance(part, Grid) and _is_labelled(part[1], times):
+                first, count = first or [part], count + 1
+                continue
+            yield from (*first, part)
+            first, count = [], 0
+        if first:
+            self.notes.append(Note(notes.FOOTER, {"count": count, "first": first[0][0]}))
 
     def _readings(self, levels: list[Column], xl2: bool) -> Iterator[Row | Grid]:
         """Yield the rows that are readings, each at least as wide as the heading."""
@@ -231,6 +245,16 @@ def _is_other(cell: str, descriptor: str) -> bool:
     )
 
 
+def _has_time(cells: Sequence[str], times: list[Column]) -> bool:
+    return any(
+        cell[:1].isdigit() or parse_stamp(cell) for cell in (cell_at(cells, one.index) for one in times)
+    )
+
+
+def _is_labelled(cells: Sequence[str], times: list[Column]) -> bool:
+    return any(cells[one.index][:1].isalpha() for one in times) and not _has_time(cells, times)
+
+
 def _is_whole_reading(cells: Sequence[str], times: list[Column], levels: list[Column]) -> bool:
     return any(is_moment(cell_at(cells, one.index)) for one in times) and all(
         number_and_unit(cell_at(cells, one.index)) for one in levels
@@ -249,7 +273,7 @@ def _is_reading(
 ) -> bool:
     if _COMMENT.match(cells[0]) and not is_blank(cells[0]):
         return False
-    if any(cells[one.index][:1].isdigit() or parse_stamp(cells[one.index]) for one in times):
+    if _has_time(cells, times):
         return True
     meanings = [meaning_of(cell) for cell in cells if cell and number_and_unit(cell) is None]
     if (any(one in TIME_ROLES for one in meanings) and sum(map(bool, map(meaning_of, cells))) > 1) or (

@@ -27,6 +27,7 @@ _ROWS = 20_000
 """How much of a log is looked at. This and the thresholds below are empirical."""
 _SAME_TOTAL_DB = 1
 _OTHER_TOTAL_DB = 1.5
+_MOST_Z_OVER_A_DB = 35
 _WHOLE_SPECTRUM_HZ = (125, 4000)
 _BEYOND_DB = 0.5
 """In short rows a Fast maximum lags the Leq, but not by this much in most of them."""
@@ -37,7 +38,9 @@ _LIKE_MAIN = {
     ),
     Sensor.VIBRATION: re.compile(r"\b(vl|lv)[z_]?(eq)?\b|leq|振级"),
 }
-_OTHER_LEVEL = re.compile(r"max|min|peak|\bl[cz]|_[cz]\b|sub|back|limit|batt|最[大小]|背景|本底|限值|标准")
+_OTHER_LEVEL = re.compile(
+    r"max|min|peak|\bl[cz]|_[cz]\b|sub|partial|back|limit|batt|最[大小]|背景|本底|限值|标准"
+)
 
 
 def with_true_extremes(layout: Layout, body: Body) -> Layout:
@@ -74,12 +77,30 @@ def with_true_bands(layout: Layout, body: Body, facts: Preamble) -> Layout:
         return layout
     if not _seem_weighted(layout, body, bands, facts.weighting):
         return layout
+    _require_known_weighting(layout, body, bands, facts)
     option = f"--column '{bands[0].number}={_hz(bands[0])}Hz'"
     if len(bands) == len(layout.levels(body.sensor)):
         cause = N_("the lines above say that the levels are weighted; if the bands are not, give {option}")
         raise layout.sheet.error(layout.row, cause.filled(option=option))
     body.notes.append(Note(notes.SEEM_WEIGHTED, {"option": option}))
     return layout.with_meaning(bands, Unfit.WEIGHTED_BAND)
+
+
+def _require_known_weighting(layout: Layout, body: Body, bands: list[Column], facts: Preamble) -> None:
+    """Refuse a bare Leq that is the plain sum of bands whose lowest are too strong to be A-weighted."""
+    main = layout.column(Quantity.LAEQ)
+    if main is None or main.mapped or facts.weighting or names_weighting(main.parts):
+        return
+    levels = np.nan_to_num([body.values(one, _ROWS) for one in bands], nan=-100)
+    weights_db = np.array([[a_weighting_db(exact_hz(_hz(one)))] for one in bands])
+    if _totals_db(levels - weights_db, bands)[0] - _totals_db(levels, bands)[0] > _MOST_Z_OVER_A_DB:
+        cause = N_(
+            "this is the plain sum of the bands, so it may be unweighted: give --column '{number}=LZeq' if "
+            "the meter was set to Z, or --column '{number}=LAeq' if to A"
+        )
+        labels = {name: N_("It is each row's {name}").filled(name=name) for name in ("LZeq", "LAeq")}
+        choices = [("column", f"{main.number}={name}", label) for name, label in labels.items()]
+        raise layout.sheet.error(layout.row, cause.filled(number=main.number), main.heading, choices)
 
 
 def _hz(column: Column) -> str:
@@ -107,9 +128,16 @@ def _seem_weighted(layout: Layout, body: Body, bands: list[Column], stated: str)
         return bool(plain_db <= _SAME_TOTAL_DB and weighted_db < -_SAME_TOTAL_DB)
     hz = [float(_hz(one)) for one in bands]
     spans_all = min(hz) <= _WHOLE_SPECTRUM_HZ[0] and max(hz) >= _WHOLE_SPECTRUM_HZ[1]
-    return bool(
-        spans_all and abs(plain_db) <= _SAME_TOTAL_DB and weighted_db <= min(plain_db, 0) - _OTHER_TOTAL_DB
-    )
+    if not spans_all or abs(plain_db) > _SAME_TOTAL_DB:
+        return False
+    return bool(weighted_db <= min(plain_db, 0) - _OTHER_TOTAL_DB) or _fall_away(levels[:, whole], bands)
+
+
+def _fall_away(levels: Floats, bands: list[Column]) -> bool:
+    """Return whether the low bands fall away at least half as steeply as the A weighting. No room's do."""
+    low = [place for place, one in enumerate(bands) if float(_hz(one)) <= _WHOLE_SPECTRUM_HZ[0]]
+    weights_db = np.array([a_weighting_db(exact_hz(_hz(bands[place]))) for place in low])
+    return len(low) > 2 and bool(np.polyfit(weights_db, levels[low].mean(axis=1), 1)[0] >= 0.5)
 
 
 def require_no_main_level(layout: Layout, body: Body) -> None:

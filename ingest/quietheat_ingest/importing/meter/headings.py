@@ -59,10 +59,10 @@ _SPELLINGS: dict[Meaning, str] = {
     Role.END_DATE: "(end|stop)date|结束日期",
     Role.DURATION: "(duration|measurementtime|(测量|积分)?时长|持续时间|积分时间)(s|min|秒|分钟?)?",
     Role.DESCRIPTOR: "descriptor|metric|指标|统计参量",
-    Role.OVERLOAD: "(?!.*(count|latched|level))[a-z]*(overload(ed|s|time)?|ovld?)%?|over|过载",
+    Role.OVERLOAD: "(?!.*(count|latched|level))[a-z]*(overload(ed|s|time)?|ovr?ld?\\.?)%?|over|过载",
     Role.PAUSE: "paused?|暂停",
     Role.POINT: "point|location|position|测点(名称?|编号|位置)?|(监测)?点位",
-    Role.UNIT: "units?|(freq(uency)?)?weight(ing)?|单位|(频率)?计权(方式|网络)?",
+    Role.UNIT: "unit[sé]?|pondération|(freq(uency)?)?weight(ing)?|单位|(频率)?计权(方式|网络)?",
     Quantity.LAEQ: "la[fs]?eq|leqa?|(a计权)?等效(连续)?a?声级(la?eq)?|la?eq等效声级",
     Quantity.LCEQ: "lc[fs]?eq|leqc|c计权等效声级",
     Quantity.LZEQ: "lz[fs]?eq|leq(z|lin)|z计权等效声级",
@@ -101,6 +101,7 @@ _BAND_WORDS = re.compile(
     r"octave|oct|band|third|倍频[带程]|声压级|中心频率|spl|l[zp]?[fs]?eq|^(?:x|f|lz|lp)$|\."
 )
 _NOT_MEAN = re.compile(r"l?[acz]?[fsi]?(?:max|min|peak)(?:imum)?|最[大小]值?")
+_OTHER_SPECTRUM = re.compile(r"l[acfz]?[fsi]?(?:max|min|peak|e|(?:perc|n)\d+)|lcapt")
 _ONLY_WEIGHTING = re.compile(r"[acz](计权(声级)?|weight(ed|ing))|(ch\d)?p\d[acz](fast|slow|imp|lin|exp).*")
 _FLAT = re.compile(r"flat|lin(ear)?|线性|不计权")
 _LETTERED = re.compile(r"l[acz]|(?:eq|max|min)[acz](?![a-z])|^(?:w|spl)[acz]$|[acz]声级|^z\d|\d(?:hz)?z$")
@@ -237,4 +238,5 @@ def _band_under(band: Band, group: str) -> Meaning:
     bare = re.sub(r"octaves?|oct|bands?|spectr(um|a)|倍频[带程]|频谱", "", _bare(group))
     if (weighting_in(group) or _own_letter(group)) in ("a", "c") or re.fullmatch("l[ac][fs]?eq", bare):
         return Unfit.WEIGHTED_BAND
-    return Unfit.NOT_LEQ if _NOT_MEAN.fullmatch(bare) or meaning_of(bare) is Unfit.NOT_LEQ else band
+    other = _NOT_MEAN.fullmatch(bare) or _OTHER_SPECTRUM.fullmatch(bare)
+    return Unfit.NOT_LEQ if other or meaning_of(bare) is Unfit.NOT_LEQ else band

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from quietheat_core.quantities import Quantity
 from quietheat_core.text import N_
-from quietheat_ingest.importing.cells import folded, number_and_unit, shown
+from quietheat_ingest.importing.cells import folded, number_and_unit, shown, unwrapped
 from quietheat_ingest.importing.dates import parse_stamp
 from quietheat_ingest.importing.meter.columns import Column, Layout, Mapping, headings_of
 from quietheat_ingest.importing.meter.contents import with_times
@@ -58,7 +58,7 @@ def require_mapped(layout: Layout, mappings: Sequence[Mapping]) -> None:
 
 
 def is_moment(cell: str) -> bool:
-    return cell[:1].isdigit() and number_and_unit(cell) is None and parse_stamp(cell) is not None
+    return unwrapped(cell)[:1].isdigit() and number_and_unit(cell) is None and parse_stamp(cell) is not None
 
 
 def _is_number(cell: str) -> bool:
@@ -124,8 +124,8 @@ def _layout_at(sheet: Sheet, place: int, mappings: Sequence[Mapping]) -> Layout:
         if cells == own or not _goes_on(cells):
             break
         rows.append(cells)
-    columns, spanning = [], ""
-    for index, group in enumerate(_groups(head[place - 1][1] if place else [], max(map(len, rows)))):
+    columns, spanning, above = [], "", head[place - 1][1] if place else []
+    for index, group in enumerate(_groups(above, max(map(len, rows)))):
         top = "" if index == 0 and _counts_rows(own) and not cell_at(own, 1) else cell_at(own, index)
         spanning = top or spanning
         below = [cell_at(cells, index) for cells in rows[1:]]
@@ -140,6 +140,8 @@ def _layout_at(sheet: Sheet, place: int, mappings: Sequence[Mapping]) -> Layout:
             parts = (group, *parts)
             meaning = meaning_of_rows(parts)
         heading = named_below[-1] if named_below else top or next(filter(None, below), "")
+        # Some columns are named only in the row of the groups.
+        heading = heading or (group and cell_at(above, index))
         mapping = next((one for one in reversed(mappings) if one.names(index, parts)), None)
         columns.append(Column(index, heading, parts, mapping.meaning if mapping else meaning, bool(mapping)))
     return Layout(sheet, number, head[:place], place + len(rows), columns)

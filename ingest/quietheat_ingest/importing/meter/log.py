@@ -16,6 +16,7 @@ from quietheat_ingest.importing.meter.headings import meaning_of
 from quietheat_ingest.importing.meter.layout import find_layout, require_mapped
 from quietheat_ingest.importing.meter.notes import Note
 from quietheat_ingest.importing.meter.options import Options
+from quietheat_ingest.importing.meter.paragraphs import as_rows
 from quietheat_ingest.importing.meter.readings import overall, span_ms
 from quietheat_ingest.importing.meter.table import Request, Table, read_table
 from quietheat_ingest.importing.meter.totals import as_one_row
@@ -49,7 +50,7 @@ def read_log(
     def is_heading(cell: str) -> bool:
         return meaning_of(cell) is not None or any(mapping.names(-2, [cell]) for mapping in mappings)
 
-    book = read_book(path, is_heading, options.encoding, options.sheet)
+    book = read_book(path, is_heading, options.encoding, options.sheet, guess=True)
     layouts = _layouts(book.sheets, mappings)
     tabled = {layout.sheet.name for layout in layouts}
     settings = [row for sheet in book.sheets if sheet.name not in tabled for row in sheet.head]
@@ -72,7 +73,9 @@ def _layouts(sheets: list[Sheet], mappings: list[Mapping]) -> list[Layout]:
     found = []
     for sheet in sheets:
         layout = find_layout(sheet, mappings)
-        if not (layout and layout.timed and layout.has_levels) and (turned := as_one_row(sheet)):
+        if not (layout and layout.timed and layout.has_levels) and (
+            turned := as_rows(sheet) or as_one_row(sheet)
+        ):
             layout = find_layout(turned, mappings)
         if layout:
             found.append(layout)

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from quietheat_core.errors import InputError
 from quietheat_core.periods import HOUR_S, MINUTE_S
 from quietheat_core.text import N_
-from quietheat_ingest.importing.cells import folded, number_and_unit, shown
+from quietheat_ingest.importing.cells import folded, number_and_unit, shown, unwrapped
 from quietheat_ingest.importing.dates import DateOrder, parse_offset
 
 SHORTEST_MS = 100
@@ -19,7 +19,7 @@ _UNITS_S = (
     | dict.fromkeys(("m", "min", "minute", "minutes", "分", "分钟"), MINUTE_S)
     | dict.fromkeys(("h", "hour", "hours", "小时"), HOUR_S)
 )
-_HOURS_MINUTES_SECONDS = re.compile(r"(?:0+d )?(\d\d?)[:h](\d\d)[:m](\d\d(?:[.,]\d{1,6})?)s?", re.ASCII)
+_HOURS_MINUTES_SECONDS = re.compile(r"(?:0+d )?(\d\d?)[:h](\d\d?)[:m](\d\d?(?:[.,]\d{1,6})?)s?", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,7 +40,7 @@ class Options:
 
 def duration_ms(cell: str, unit: str = "") -> int | None:
     """Return the length of `00:01:00`, `00h01m00s`, `1 min`, or a bare number of `unit`."""
-    if clock := _HOURS_MINUTES_SECONDS.fullmatch(folded(cell)):
+    if clock := _HOURS_MINUTES_SECONDS.fullmatch(unwrapped(folded(cell))):
         seconds = int(clock[1]) * HOUR_S + int(clock[2]) * MINUTE_S + float(clock[3].replace(",", "."))
         return round(seconds * 1000)
     found = number_and_unit(cell)
