@@ -80,9 +80,10 @@ class _Batch:
 
     def follow(self, stretch: Stretch) -> None:
         station, period, passing = stretch.station, stretch.period, stretch.passing
+        final = stretch.provisional_since is None
         for address in station.addresses:
             standings = stretch.standings.get(address, [])
-            if address not in passing:
+            if final and address not in passing:
                 self._repairs.not_passed(address, period, stretch.end)
             if address in self._points or any(standing.failures for standing in standings):
                 episodes = self._episodes(address)
@@ -92,7 +93,8 @@ class _Batch:
                     episodes.passed(period, any(standing.imported for standing in standings))
             if address in passing:
                 self._repairs.passed(station, address, period, stretch.end)
-            self._follow_sources(stretch, address, standings)
+            if final:
+                self._follow_sources(stretch, address, standings)
 
     def _follow_sources(self, stretch: Stretch, address: str, standings: Sequence[Standing]) -> None:
         if address in self._sources or any(one.unexplained or one.moved_db for one in standings):

@@ -114,6 +114,9 @@ class Batch:
             lost = ends.keys() - won.keys()
             # Another process judged these meanwhile, and our summaries may have replaced newer ones.
             spans = [(one.station.id, one.start, one.end) for one in stretches if one.station.id in lost]
+            spans += [
+                (one.station.id, one.provisional_since, one.end) for one in stretches if one.provisional_since
+            ]
             progress.mark(connection, spans, repository.clock())
             paths.save(connection, [path for one in stretches if one.station.id in won for path in one.paths])
             exceedances.follow(connection, repository, [one for one in stretches if one.station.id in won])

@@ -2,14 +2,15 @@
 
 Stations that only go on by a few minutes are judged together, and those that have lately exceeded come
 first: a whole fleet ends its minute at once. Longer work is done beside that, and gives way to it.
+While a station waits for that, its new minutes are judged provisionally.
 """
 
 import logging
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from itertools import groupby
 
 from quietheat_core.errors import UnavailableError
@@ -18,6 +19,8 @@ from quietheat_core.outage import Outage
 from quietheat_core.periods import DAY_S, MINUTE_S, minute_of
 from quietheat_evaluation.evaluator.batch import Batch, Job, OvertakenError, job_of
 from quietheat_evaluation.evaluator.checkpoints import CheckpointStore
+from quietheat_evaluation.evaluator.lanes import Lanes
+from quietheat_evaluation.evaluator.provisional import ProvisionalProcessor
 from quietheat_evaluation.evaluator.station_processor import StationProcessor
 from quietheat_evaluation.history.repository import SiteRepository
 from quietheat_evaluation.judging.baseline import LOOK_BACK_S
@@ -31,15 +34,17 @@ GRACE_S = 8
 """How long after its end a minute waits for the frames of all points."""
 _LONGEST_GRACE_S = 22
 """How long it waits for the last frame of a point that has sent the others."""
+_ROUND_S = 0.5
 _SETTLE_S = 3
 _LONGEST_SETTLING_S = 60
 """A backlog is judged once it has stopped coming in, or after this long."""
 _LIVE_S = 5 * MINUTE_S
 _SHORT_S = 20 * MINUTE_S
 _STATIONS_A_BATCH = 100
-_STATION_MINUTES_A_READ = 200
-_GIVE_WAY_S = 0.1
-"""At each minute that it judges. So long work slows down, but never stops."""
+_STATION_MINUTES_A_READ = 40
+"""Empirical. More frames leave the processor's cache, and set off the garbage collector."""
+_GIVE_WAY_S, _GIVE_WAY_FIRST_S = 0.1, 10
+"""At each minute that it judges, and before each station. So long work slows down, but never stops."""
 
 
 class Evaluator:
@@ -64,29 +69,23 @@ class Evaluator:
         self._settling_since: dict[str, float] = {}
         self._incomplete: dict[str, list[Pending]] = {}
         self._kept_rules: set[str] = set()
-        self._aside: dict[str, Future[None]] = {}
         self._idle = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
-        # Two lanes, so that a station's year does not hold up another's hour.
-        lanes = [ThreadPoolExecutor(1, thread_name_prefix="backlog") for _ in range(2)]
-
-        def set_aside(job: Job) -> None:
-            lane = lanes[sum(end - start for start, end in job.spans) > DAY_S]
-            self._aside[job.station_id] = lane.submit(self._judge_aside, job.station_id, stop)
-
+        lanes = Lanes(partial(self._judge_aside, stop), self._await_pause)
         try:
-            while not stop.wait(0.5):
+            while not stop.wait(_ROUND_S):
                 self._idle.clear()
                 try:
-                    self._round(stop, set_aside)
+                    lanes.collect()
+                    self._round(stop, lanes)
                 except UnavailableError as error:
                     self.outage.failed(error)
                 self._idle.set()
         finally:
             stop.set()
-            for lane in lanes:
-                lane.shutdown(cancel_futures=True)
+            self._idle.set()
+            lanes.close()
 
     def judge_due(self, stop: threading.Event | None = None) -> None:
         """One round: the minutes that have ended, and backlogs that have settled."""
@@ -103,28 +102,39 @@ class Evaluator:
             if self._processors.keys() >= set(due):
                 return
 
-    def _round(self, stop: threading.Event, set_aside: Callable[[Job], None] | None) -> None:
+    def _round(self, stop: threading.Event, lanes: Lanes | None) -> None:
         repository = self._repository()
         now = repository.clock()
-        for ended in [self._aside.pop(key) for key, future in list(self._aside.items()) if future.done()]:
-            ended.result()
         with repository.register.read() as connection:
             marks = progress.marked(connection, before=int(now) - GRACE_S - MINUTE_S + 1)
         marked = _by_station(repository, [mark for mark in marks if mark.until + GRACE_S <= now])
         if not marked:
             self.outage.recovered()
-        due = [key for key, own in marked.items() if key not in self._aside and self._ready(key, own, now)]
+        if lanes is not None:
+            marked = {
+                key: self._unseen(key, own, now) if key in lanes else own for key, own in marked.items()
+            }
+        due = [key for key, own in marked.items() if own and self._ready(key, own, now)]
         due.sort(key=lambda key: (not self._urgent(key), marked[key][0].start))
         for first in range(0, len(due), _STATIONS_A_BATCH):
             # With the next minute, the urgent ones are due again.
             if stop.is_set() or (first and minute_of(repository.clock() - GRACE_S) > now - GRACE_S):
                 return
-            jobs = self._jobs(repository, due[first : first + _STATIONS_A_BATCH], now)
-            if set_aside is not None:
-                for job in jobs:
-                    if not _is_short(job):
-                        set_aside(job)
-            self._judge(repository, [job for job in jobs if job.station_id not in self._aside], patient=True)
+            some = due[first : first + _STATIONS_A_BATCH]
+            if lanes is None:
+                self._judge(repository, self._jobs(repository, some, now), patient=True)
+                continue
+            jobs = self._jobs(repository, [key for key in some if key not in lanes], now)
+            for job in jobs:
+                if not _is_short(job):
+                    lanes.add(job.station_id, slow=sum(end - start for start, end in job.spans) > DAY_S)
+            self._judge(repository, [job for job in jobs if job.station_id not in lanes], patient=True)
+            with lanes.holding(set(some) - {job.station_id for job in jobs}) as waiting:
+                self._judge(repository, self._provisional_jobs(repository, waiting, now), patient=True)
+
+    def _unseen(self, station_id: str, marks: Sequence[Pending], now: float) -> list[Pending]:
+        processor = self._processors.get(station_id)
+        return _new_minutes(marks, processor.progress.judged_until if processor else 0, now)
 
     def _urgent(self, station_id: str) -> bool:
         return (processor := self._processors.get(station_id)) is not None and processor.lately_exceeded
@@ -157,6 +167,7 @@ class Evaluator:
                 )
                 fits = (
                     processor
+                    and not isinstance(processor, ProvisionalProcessor)
                     and processor.progress == seen[station_id]
                     and processor.adopts(repository, station)
                 )
@@ -175,14 +186,43 @@ class Evaluator:
         every = _by_station(repository, marks)
         return [job_of(repository, self._processors[key], own, every[key]) for key, own in marked.items()]
 
-    def _judge_aside(self, station_id: str, stop: threading.Event) -> None:
+    def _provisional_jobs(
+        self, repository: SiteRepository, station_ids: Sequence[str], now: float
+    ) -> list[Job]:
+        """Return the jobs for the new minutes of stations whose longer work has yet to begin."""
+        if not station_ids:
+            return []
+        with repository.register.read() as connection:
+            seen = progress.progress_of(connection, station_ids)
+            marked = _by_station(repository, progress.marked_of(connection, station_ids))
+        jobs = []
+        for station_id, own in marked.items():
+            if not (new := _new_minutes(own, seen[station_id].judged_until, now)):
+                continue
+            station, processor = repository.site.stations_by_id[station_id], self._processors.get(station_id)
+            if not (
+                isinstance(processor, ProvisionalProcessor)
+                and processor.progress == seen[station_id]
+                and processor.adopts(repository, station)
+                and processor.continues_at(new[0].start)
+            ):
+                processor = ProvisionalProcessor(repository, station, seen[station_id])
+                processor.begin(new[0].start)
+                self._processors[station_id] = processor
+            jobs.append(job_of(repository, processor, new, own))
+        return jobs
+
+    def _await_pause(self) -> None:
+        self._idle.wait(_GIVE_WAY_FIRST_S)
+
+    def _judge_aside(self, stop: threading.Event, station_id: str) -> None:
         def give_way() -> None:
             self._idle.wait(_GIVE_WAY_S)
             if stop.is_set():
                 raise _StoppedError
 
         repository = self._repository()
-        if self._owns(station_id):
+        if self._owns(station_id) and not stop.is_set():
             self._judge(
                 repository, self._jobs(repository, [station_id], repository.clock()), on_minute=give_way
             )
@@ -229,6 +269,12 @@ def _by_station(repository: SiteRepository, marks: Sequence[Pending]) -> dict[st
         if mark.station in repository.site.stations_by_id:
             found.setdefault(mark.station, []).append(mark)
     return found
+
+
+def _new_minutes(marks: Sequence[Pending], judged_until: int, now: float) -> list[Pending]:
+    """Return the ended marks of time that was never judged, if that is only the last few minutes."""
+    new = [mark for mark in marks if judged_until < mark.until <= now - GRACE_S]
+    return new if new and new[0].start >= max(judged_until, now - _SHORT_S) else []
 
 
 def _begin_new(repository: SiteRepository, starts: Sequence[tuple[StationProcessor, int]]) -> None:

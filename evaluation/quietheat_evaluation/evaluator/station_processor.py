@@ -143,13 +143,15 @@ class StationProcessor:
                 self._reader.skip_to(first)
             stretch = Stretch(self.station, self._rules, period, first, last)
             self._judge(stretch, at_hand if continues else None, on_minute)
-            only_news = continues and may_wait and self._summaries_may_wait(stretch)
-            for point_id, aggregator in self._aggregators.items():
-                if aggregator.write(stretch.summaries, only_news=only_news):
-                    stretch.passing.add(f"{self.station.id}/{point_id}")
+            self._summarise(stretch, only_news=continues and may_wait and self._summaries_may_wait(stretch))
             stretch.paths = self._reader.path_changes()
             self._position = last
             yield stretch
+
+    def _summarise(self, stretch: Stretch, *, only_news: bool) -> None:
+        for point_id, aggregator in self._aggregators.items():
+            if aggregator.write(stretch.summaries, only_news=only_news):
+                stretch.passing.add(f"{self.station.id}/{point_id}")
 
     def _summaries_may_wait(self, stretch: Stretch) -> bool:
         """Those of the hour and the period are two thirds of all that is written, if each minute does it.

@@ -74,6 +74,12 @@ class MinuteReader:
         """Go on at a moment. Nothing is stored between it and the end of what was read."""
         self._position = None if self._position is None else start
 
+    def recall(self, rules: Rules, start: int) -> dict[str, list[Minute]]:
+        """Go on at a moment, and return the stored minutes that bear on it, by point id."""
+        stored = self._stored_before(rules, start)
+        self._remember(rules, start, stored)
+        return stored
+
     def path_changes(self) -> list[tuple[str, int, Path | None]]:
         """Return the paths that are new, changed or gone since the last call, by address and time."""
         return [
@@ -153,19 +159,22 @@ class MinuteReader:
             for _ in self._go(rules, self._position, start, None):
                 pass
             return
+        self._remember(rules, start, self._stored_before(rules, start) if _looks_back(rules) else {})
+
+    def _stored_before(self, rules: Rules, start: int) -> dict[str, list[Minute]]:
+        ids = self.addresses(rules)
+        stored = self._repository.levels.summaries(Grain.MINUTE, list(ids), start - LOOK_BACK_S, start)
+        return {ids[address]: list(map(read_minute, own)) for address, own in stored.items()}
+
+    def _remember(self, rules: Rules, start: int, stored: Mapping[str, list[Minute]]) -> None:
         ids, levels = self.addresses(rules), self._repository.levels
         self._extractor, self._history, self._position = FeatureExtractor(), BaselineHistory(), start
         frames = levels.frames([one for one in ids if ids[one] in rules.traced], start - WINDOW_S, start)
         self._extractor.remember(rules, {ids[address]: own for address, own in frames.items()}, start)
         minutes: defaultdict[int, dict[str, Minute]] = defaultdict(dict)
-        stored = (
-            levels.summaries(Grain.MINUTE, list(ids), start - LOOK_BACK_S, start)
-            if _looks_back(rules)
-            else {}
-        )
-        for address, summaries in stored.items():
-            for summary in summaries:
-                minutes[summary.start][ids[address]] = read_minute(summary)
+        for point_id, earlier in stored.items():
+            for minute in earlier:
+                minutes[minute.start][point_id] = minute
         for moment, own in sorted(minutes.items()):
             self._history.remember(rules, moment, own, machines_of(rules, own))
 
@@ -212,12 +221,12 @@ class MinuteReader:
         paths = defaultdict(Paths) if self._paths is None else self._paths
         return Step(
             start,
-            attribute(rules, start, self._period, heard, self._circumstances, self._history, paths),
+            attribute(rules, start, self._period, heard, self.circumstances, self._history, paths),
             frames,
         )
 
     @cached_property
-    def _circumstances(self) -> Circumstances:
+    def circumstances(self) -> Circumstances:
         return self._repository.circumstances(self._station)
 
 

@@ -27,3 +27,5 @@ class Stretch:
     """The addresses whose period passes, as it stands."""
     paths: list[tuple[str, int, Path | None]] = field(default_factory=list)
     """Those that are new, changed or gone, by address and time of learning."""
+    provisional_since: int | None = None
+    """If it was judged without the earlier part of its period: from when on all must be judged again."""
