@@ -1,4 +1,7 @@
-"""A fleet in real time, through Mosquitto, InfluxDB, ingest and the evaluator: python -m benchmarks.fleet"""
+"""A fleet in real time, through Mosquitto, InfluxDB, ingest and the evaluator: python -m benchmarks.fleet
+
+With --release, the release then takes the same fleet for a few minutes.
+"""
 
 import argparse
 import os
@@ -13,17 +16,25 @@ import psutil
 from sqlalchemy import func, select
 
 from benchmarks.fleet_agents import Agents, allow_many_files
-from benchmarks.fleet_load import Load
-from benchmarks.fleet_servers import Broker, service
+from benchmarks.fleet_load import Load, zone_at
+from benchmarks.fleet_servers import (
+    TODAY,
+    Broker,
+    FleetInflux,
+    SiteService,
+    add_release_option,
+    bare_register,
+    pythons,
+)
 from benchmarks.fleet_station import POINTS, site_text
 from benchmarks.ingest import count_frames
-from quietheat_core.periods import HOUR_S, MINUTE_S, minute_of
-from quietheat_store.register import Register
+from quietheat_core.periods import MINUTE_S, minute_of
+from quietheat_evaluation.evaluator.evaluator import GRACE_S
 from quietheat_store.register.outbox import outbox
 from quietheat_store.register.progress import pending
-from testbed.servers import Influx
 
-PATIENCE_S = 120
+PATIENCE_S = 70
+ALERT_S = 20
 WARM_UP_S = 2 * MINUTE_S
 
 
@@ -35,7 +46,7 @@ class Observer:
         self._register, self._load, self._last_letter = register, load, 0
 
     def look(self):
-        with self._register.read() as connection:
+        with self._register.connect() as connection:
             earliest = connection.scalar(select(func.min(pending.c.start)))
             new = select(outbox.c.id, outbox.c.station).where(outbox.c.id > self._last_letter)
             letters = connection.execute(new).all()
@@ -52,30 +63,24 @@ class Observer:
                 )
 
 
-def night_zone():
-    """Where it is now about midnight, so that no period ends during the run."""
-    return f"Etc/GMT{(int(time.time()) // HOUR_S + 12) % 24 - 12:+d}"
-
-
 def run(load, agents, observer, processes):
     """Returns each process's peak memory, and its share of a core once the service has warmed up."""
 
     def used_s():
         return {name: sum(process.cpu_times()[:2]) for name, process in processes.items()}
 
-    time.sleep(max(load.start + 9 - time.time(), 0))
-    memory, looked, cpu_s, since = dict.fromkeys(processes, 0), 0, used_s(), load.start
+    memory, looked, cpu_s, since = dict.fromkeys(processes, 0), 0, used_s(), time.time()
+    warm, warm_at = False, load.start + WARM_UP_S
     while load.end not in observer.judged_after_s and time.time() < load.end + PATIENCE_S:
         load.step(agents)
         if time.time() > looked + 0.25:
             looked = time.time()
             observer.look()
             memory = {name: max(memory[name], one.memory_info().rss) for name, one in processes.items()}
-            if since < (warm := load.start + WARM_UP_S) < load.end and warm in observer.judged_after_s:
-                cpu_s, since = used_s(), warm
-    return {
-        name: ((now_s - cpu_s[name]) / (load.end - since), memory[name]) for name, now_s in used_s().items()
-    }
+            if not warm and warm_at < load.end and warm_at in observer.judged_after_s:
+                cpu_s, since, warm = used_s(), time.time(), True
+    took_s = time.time() - since
+    return {name: ((now_s - cpu_s[name]) / took_s, memory[name]) for name, now_s in used_s().items()}
 
 
 def report(load, observer, usage, stored):
@@ -83,7 +88,8 @@ def report(load, observer, usage, stored):
     ends = range(load.start + MINUTE_S, load.end + 1, MINUTE_S)
     judged_s = [observer.judged_after_s.get(end, np.inf) for end in ends]
     receipts_s = [
-        max(s for at, s in load.stored_after_s.items() if end - MINUTE_S < at <= end) for end in ends
+        max((s for at, s in load.stored_after_s.items() if end - MINUTE_S < at <= end), default=np.inf)
+        for end in ends
     ]
     delays_s = [observer.mailed_at.get(station, np.inf) - at for station, at in load.deciding_at.items()]
     false = observer.mailed_at.keys() - load.deciding_at.keys()
@@ -98,41 +104,56 @@ def report(load, observer, usage, stored):
             f"outbox after {np.median(delays_s):.1f} s (median), {percentile_s:.1f} s (99 %)"
         )
     for name, (cores, memory) in usage.items():
-        print(f"{name:12} {cores:5.3f} cores {memory / 1e6:6.0f} MB")
-    no_backlog = max(judged_s[-2:]) < MINUTE_S
-    return stored == load.sent and no_backlog and percentile_s <= 30 and not false
+        each_ms = 1000 * MINUTE_S * cores / len(load.stations)
+        print(f"{name:12} {cores:5.3f} cores, {each_ms:5.2f} ms a station and minute, {memory / 1e6:6.0f} MB")
+    # A minute that is judged before the next is due leaves no lag that could grow.
+    no_backlog = max(judged_s[-2:]) < MINUTE_S + GRACE_S
+    return stored == load.sent and no_backlog and percentile_s <= ALERT_S and not false
+
+
+def measure(python, stations, minutes, options):
+    """Print one side's figures, and return whether it kept up."""
+    load = Load(stations)
+    with tempfile.TemporaryDirectory() as name, ExitStack() as stack:
+        folder = Path(name)
+        # About midnight, so that no period ends during the run.
+        (folder / "site.toml").write_text(site_text(stations, zone_at(0)))
+        broker = stack.enter_context(Broker(folder / "broker", tls=options.tls))
+        servers = {"Mosquitto": broker, "InfluxDB": stack.enter_context(FleetInflux(folder / "influx"))}
+        database = f"{servers['InfluxDB'].url}/fleet"
+        commands = {"ingest": "ingest"} | {
+            f"evaluator {n + 1}": "evaluate" for n in range(options.evaluators)
+        }
+        for label, command in commands.items():
+            service = SiteService(python, command, folder, "--mqtt", broker.url, "--influx", database)
+            servers[label] = stack.enter_context(service)
+        agents = stack.enter_context(closing(Agents(broker, load.addresses)))
+        # Frames are sent ten seconds after their start, and the first two may be overdue.
+        load.plan(minute_of(time.time() + 30), minutes)
+        observer = Observer(stack.enter_context(bare_register(folder)), load)
+        processes = {name: psutil.Process(server.process.pid) for name, server in servers.items()}
+        usage = run(load, agents, observer, processes | {"the agents": psutil.Process()})
+        kept_up = report(load, observer, usage, count_frames(database))
+    print("It kept up." if kept_up else "It did NOT keep up.", flush=True)
+    return kept_up
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, default=10_000)
-    parser.add_argument("--minutes", type=int, default=10, help="an alert needs five")
-    parser.add_argument("--evaluators", type=int, default=1)
+    parser.add_argument("--points", type=int, default=30_000)
+    parser.add_argument("--minutes", type=int, default=20, help="an alert needs five")
+    parser.add_argument("--evaluators", type=int, default=2)
+    parser.add_argument("--tls", action="store_true", help="between the broker and all its clients")
+    add_release_option(parser)
+    parser.add_argument("--release-minutes", type=int, default=6)
     options = parser.parse_args()
     allow_many_files()
-    stations = [f"s{number:05}" for number in range(options.points // len(POINTS))]
-    load = Load(stations)
-    with tempfile.TemporaryDirectory() as name, ExitStack() as stack:
-        folder = Path(name)
-        (folder / "site.toml").write_text(site_text(stations, night_zone()))
-        servers = {"Mosquitto": Broker(folder / "broker"), "InfluxDB": Influx(folder / "influx")}
-        for server in servers.values():
-            stack.enter_context(server)
-        database = f"{servers['InfluxDB'].url}/fleet"
-        named = ["--mqtt", servers["Mosquitto"].url, "--influx", database]
-        servers["ingest"] = stack.enter_context(service("ingest", folder, *named))
-        for number in range(options.evaluators):
-            servers[f"evaluator {number + 1}"] = stack.enter_context(service("evaluate", folder, *named))
-        agents = stack.enter_context(closing(Agents(servers["Mosquitto"].port, load.addresses)))
-        register = stack.enter_context(closing(Register(folder / "data" / "register.sqlite")))
-        # The first frames are sent ten seconds after their start.
-        load.plan(minute_of(time.time() + MINUTE_S - 8), options.minutes)
-        observer = Observer(register, load)
-        processes = {name: psutil.Process(server.process.pid) for name, server in servers.items()}
-        usage = run(load, agents, observer, processes | {"the agents": psutil.Process()})
-        kept_up = report(load, observer, usage, count_frames(database))
-    print("It kept up." if kept_up else "It did NOT keep up.")
-    sys.exit(not kept_up)
+    stations, kept_up = [f"s{number:05}" for number in range(options.points // len(POINTS))], {}
+    for side, python in pythons(options.release).items():
+        print(f"{side}, with{'' if options.tls else 'out'} TLS:", flush=True)
+        minutes = options.minutes if side == TODAY else options.release_minutes
+        kept_up[side] = measure(python, stations, minutes, options)
+    sys.exit(not kept_up[TODAY])
 
 
 if __name__ == "__main__":

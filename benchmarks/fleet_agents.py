@@ -3,11 +3,12 @@
 They speak just enough MQTT 3.1.1 for that: paho would cost more than the service that is measured.
 """
 
-import json
 import resource
 import select
 import socket
 import struct
+
+from pydantic_core import from_json
 
 from quietheat_core.messages import FRAME, Channel, topic
 
@@ -36,32 +37,46 @@ def allow_many_files():
 
 
 class Agents:
-    """Points are named by their index in `addresses`. Beyond `connections`, they share."""
+    """Points are named by their index in `addresses`. Beyond `connections`, neighbours share one."""
 
-    def __init__(self, port, addresses, connections=10_000):
+    def __init__(self, broker, addresses, connections=10_000):
         self._topics = {kind: [_text(topic(kind, one)) for one in addresses] for kind in Channel}
         self._index = {name: index for index, name in enumerate(self._topics[Channel.RECEIPT])}
         self._poll, self._links, self._unread, self._subscribed = select.epoll(), [], {}, 0
+        self._unsent, sharing = {}, -(-len(addresses) // connections)
         for index, name in enumerate(self._topics[Channel.RECEIPT]):
-            if index < connections:
-                link = socket.create_connection(("127.0.0.1", port))
-                link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                link.sendall(_packet(_CONNECT, 0, _text("MQTT") + b"\4\2\0\0" + _text(f"load-{index}")))
-                self._poll.register(link, select.EPOLLIN)
-                self._unread[link.fileno()] = link, bytearray()
-            self._links.append(link if index < connections else self._links[index % connections])
+            self._links.append(self._links[-1] if index % sharing else self._connect(broker, index))
             self._links[index].sendall(_packet(_SUBSCRIBE, 2, b"\0\1" + name + b"\0"))
             while self._subscribed < (index + 1 if index + 1 == len(addresses) else index - 50):
                 self.receipts(1)
 
+    def _connect(self, broker, index):
+        link = socket.create_connection(("127.0.0.1", broker.port))
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if broker.tls:
+            link = broker.tls.wrap_socket(link, server_hostname="127.0.0.1")
+        link.sendall(_packet(_CONNECT, 0, _text("MQTT") + b"\4\2\0\0" + _text(f"load-{index}")))
+        self._poll.register(link, select.EPOLLIN)
+        self._unread[link.fileno()] = link, bytearray()
+        return link
+
     def publish(self, index, payloads, channel=Channel.FRAME):
-        head = self._topics[channel][index] + b"\0\1"
-        self._links[index].sendall(b"".join(_packet(_PUBLISH, 2, head + payload) for payload in payloads))
+        """Queue messages. They leave when another connection is given some, or receipts are asked for."""
+        head, link = self._topics[channel][index] + b"\0\1", self._links[index]
+        if link not in self._unsent:
+            self._flush()
+        self._unsent.setdefault(link, []).extend([_packet(_PUBLISH, 2, head + one) for one in payloads])
+
+    def _flush(self):
+        while self._unsent:
+            link, packets = self._unsent.popitem()
+            link.sendall(b"".join(packets))
 
     def receipts(self, timeout_s):
         """Pairs of an index and the starts that are stored."""
+        self._flush()
         found = []
-        for number, _ in self._poll.poll(timeout_s):
+        for number, _ in self._poll.poll(timeout_s, len(self._unread)):
             link, unread = self._unread[number]
             data = link.recv(65536)
             assert data, "the broker has closed a connection"
@@ -75,7 +90,7 @@ class Agents:
                 self._subscribed += kind == _SUBACK
                 if kind == _PUBLISH:
                     end = 2 + body[1]
-                    found.append((self._index[body[:end]], json.loads(body[end:].decode())["stored"]))
+                    found.append((self._index[body[:end]], from_json(body[end:])["stored"]))
         return found
 
     def close(self):

@@ -8,6 +8,7 @@ import argparse
 import json
 import multiprocessing
 import os
+import shutil
 import statistics
 import sys
 import tempfile
@@ -17,7 +18,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.fleet_agents import Agents, template
-from benchmarks.fleet_servers import Broker
+from benchmarks.fleet_servers import RELEASE, TODAY, Broker, SiteService, add_release_option, pythons
 from benchmarks.fleet_station import POINTS, site_text, station_frames
 from quietheat_core.frame import FRAME_S, Tone
 from quietheat_core.messages import STATUS, Channel, Status, with_sender
@@ -27,19 +28,9 @@ from quietheat_store.levels.influx import frame_lines
 from quietheat_store.levels.influx_api import InfluxApi, parse_influx
 from quietheat_store.levels.transcoding import transcode
 from testbed.servers import Influx
-from testbed.service import Service
 
 LEAST_SPEEDUP = 3
 _SENDER = "0123456789"
-
-
-class Ingest(Service):
-    def __init__(self, python, folder, *options):
-        super().__init__(folder, "ingest", "--site", folder / "site.toml", *options)
-        self.python = python
-
-    def command(self):
-        return [self.python, "-P", *super().command()[1:]]
 
 
 def bridge(broker_url, influx_url, subscribed):
@@ -72,11 +63,11 @@ def running_bridge(broker_url, influx_url):
         process.join()
 
 
-def drain(port, backlog):
+def drain(broker, backlog):
     """Frames a second, from the first message to the last receipt. Each agent keeps to its window."""
     payloads = list(backlog.values())
     sent, total = [WINDOW] * len(payloads), sum(map(len, payloads))
-    with closing(Agents(port, list(backlog))) as agents:
+    with closing(Agents(broker, list(backlog))) as agents:
         for index in range(len(payloads)):
             heartbeat = STATUS.encode(Status(online=True, at=int(time.time()), sender=_SENDER))
             agents.publish(index, [heartbeat], Channel.STATUS)
@@ -115,23 +106,23 @@ def with_lines(frame, count):
     return replace(frame, lines=tuple(lines))
 
 
-def one_round(folder, broker, influx_url, backlog, pythons, with_bridge):
+def one_round(folder, broker, influx_url, backlog, sides, with_bridge):
     """Frames a second by the clock, and microseconds of CPU a frame, for each way."""
     total, rates, cpu_us = sum(map(len, backlog.values())), {}, {}
-    for way, python in pythons.items():
+    for way, python in sides.items():
         url = f"{influx_url}{way}"
-        data = folder / url.rpartition("/")[2]
-        with Ingest(python, folder, "--data", data, "--mqtt", broker.url, "--influx", url) as ingest:
+        shutil.rmtree(folder / "data", ignore_errors=True)
+        with SiteService(python, "ingest", folder, "--mqtt", broker.url, "--influx", url) as ingest:
             # A service that has been running has its imports, its connections and its database.
-            drain(broker.port, dict(list(backlog.items())[-len(POINTS) :]))
+            drain(broker, dict(list(backlog.items())[-len(POINTS) :]))
             before_s = ingest.cpu_s()
             measured = dict(list(backlog.items())[: -len(POINTS)])
-            rates[way] = drain(broker.port, measured)
+            rates[way] = drain(broker, measured)
             cpu_us[way] = 1e6 * (ingest.cpu_s() - before_s) / sum(map(len, measured.values()))
         assert count_frames(url) == total
     if with_bridge:
         with running_bridge(broker.url, f"{influx_url}bridge"):
-            rates["bridge"] = drain(broker.port, backlog)
+            rates["bridge"] = drain(broker, backlog)
         assert count_frames(f"{influx_url}bridge") == total
     rates["InfluxDB"] = raw_rate(f"{influx_url}raw", backlog)
     return rates, cpu_us
@@ -141,9 +132,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=20, help="of five points each")
     parser.add_argument("--frames", type=int, default=360, help="that each point has spooled")
-    parser.add_argument("--lines", type=int, default=0, help="in each frame; released agents send none")
+    parser.add_argument("--lines", type=int, default=12, help="in each frame; released agents send 0")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--release", type=Path, help="a checkout of the release, with its .venv")
+    add_release_option(parser)
     parser.add_argument("--bridge", action="store_true")
     options = parser.parse_args()
     start = int(time.time()) // 60 * 60 - FRAME_S * options.frames
@@ -155,15 +146,13 @@ def main():
         for seed, station in enumerate(stations)
         for point, frames in station_frames(seed, start, options.frames).items()
     }
-    pythons = {"ingest": sys.executable}
-    if options.release:
-        pythons["release"] = options.release / ".venv" / "bin" / "python"
+    sides = pythons(options.release)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "site.toml").write_text(site_text(stations))
         with Broker(folder / "broker") as broker, Influx(folder / "influx") as influx:
             rounds = [
-                one_round(folder, broker, f"{influx.url}/r{number}", backlog, pythons, options.bridge)
+                one_round(folder, broker, f"{influx.url}/r{number}", backlog, sides, options.bridge)
                 for number in range(options.rounds)
             ]
     rates, cpu_us = (
@@ -177,10 +166,10 @@ def main():
         print(f"{way:9}{rate:8.0f} frames/s{cpu}")
     if not options.release:
         return True
-    speedup = cpu_us["release"] / cpu_us["ingest"]
-    by_clock = rates["ingest"] / rates["release"]
+    speedup = cpu_us[RELEASE] / cpu_us[TODAY]
+    by_clock = rates[TODAY] / rates[RELEASE]
     print(f"Against the release: {speedup:.1f} times by CPU, {by_clock:.1f} by the clock")
-    return speedup >= LEAST_SPEEDUP
+    return by_clock >= LEAST_SPEEDUP
 
 
 if __name__ == "__main__":
