@@ -1,5 +1,6 @@
 """The console as an ASGI application."""
 
+import asyncio
 import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
@@ -84,6 +85,7 @@ def create_app(
     app.router.routes.extend(_routes())
     own = {"repository": repository, "data_folder": data_folder, "banner": banner}
     own |= {"fleet": Fleet(repository), "exporter": Exporter(data_folder), "lag": LagMonitor(repository)}
+    app.state.judging_turn = asyncio.Lock()
     for name, value in (own | state).items():
         setattr(app.state, name, value)
     app.add_middleware(BodyLimit)

@@ -1,8 +1,12 @@
 """While data awaits the evaluator, pages say so and leave the judging to it."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from testbed.console import NIGHT
+from testbed.servers import wait_for
 from testbed.station import BEDROOM, at, frames
 
 VERDICTS = "/api/v1/stations/silent/verdicts"
@@ -30,6 +34,28 @@ def test_no_page_reads_a_backlog(console, monkeypatch):
 def test_a_program_gets_verdicts_on_a_backlog_as_it_always_has(console):
     console.bench.send("silent/fence", frames(at("23:00"), 90, laeq=50))
     assert [one["verdict"] for one in console.program().get(VERDICTS, params=NIGHT).json()] == ["fail"]
+
+
+def test_programs_that_ask_about_a_backlog_take_turns_and_hold_up_no_page(console, monkeypatch):
+    """They are more than the server has threads."""
+    console.bench.send("silent/fence", frames(at("23:00"), 90, laeq=50))
+    program, vera, began, go_on = console.program(), console.visitor("vera"), [], threading.Event()
+
+    def slow(*_):
+        began.append(True)
+        go_on.wait(60)
+        return []
+
+    monkeypatch.setattr("quietheat_dashboards.console.api.stations.assess", slow)
+    with ThreadPoolExecutor(45) as pool:
+        asked = [pool.submit(program.get, VERDICTS, params=NIGHT) for _ in range(45)]
+        try:
+            wait_for(lambda: began, "the first request")
+            assert vera.get("/alerts").status_code == 200
+            assert len(began) == 1
+        finally:
+            go_on.set()
+    assert {one.result().status_code for one in asked} == {200}
 
 
 def test_every_page_says_how_far_judging_has_come_in_the_users_districts(console):

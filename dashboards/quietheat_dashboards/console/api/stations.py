@@ -1,16 +1,19 @@
 """Stations, their verdicts and their levels."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 from fastapi import APIRouter, Query
+from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
-from quietheat_core.periods import iso
+from quietheat_core.periods import HOUR_S, iso
 from quietheat_core.quantities import Quantity
 from quietheat_core.site import Role
 from quietheat_dashboards.console.access.guard import ApiVisit, Visit
 from quietheat_dashboards.console.api.shapes import Count, Document, From, To
 from quietheat_dashboards.console.asking import Selected, asked_span, find_address, find_station
+from quietheat_dashboards.console.views.backlog import backlog_s
 from quietheat_dashboards.console.views.fleet import Order, district_counts
 from quietheat_dashboards.console.views.history import history
 from quietheat_dashboards.console.views.point import quantities_of
@@ -124,11 +127,14 @@ def get_station(visit: ApiVisit, station_id: str) -> StationEntry:
 
 
 @router.get("/stations/{station_id}/verdicts")
-def list_verdicts(visit: ApiVisit, station_id: str, start: From, end: To) -> list[Document]:
+async def list_verdicts(visit: ApiVisit, station_id: str, start: From, end: To) -> list[Document]:
     """Return the verdicts as `quietheat assess` gives them. Data that awaits the evaluator is judged too."""
     site = visit.repository.site
     station, span = find_station(site, station_id), asked_span(site, start, end)
-    verdicts = assess(visit.repository, station, *span)
+    behind = await run_in_threadpool(backlog_s, visit.repository, station.id, *span) > HOUR_S
+    # Requests that judge a backlog take turns, and wait without a thread, so that pages stay quick.
+    async with visit.request.app.state.judging_turn if behind else nullcontext():
+        verdicts = await run_in_threadpool(lambda: list(assess(visit.repository, station, *span)))
     return [verdict_json(verdict, site.zone) for verdict in verdicts]
 
 

@@ -1,4 +1,4 @@
-"""What still awaits the evaluator. A request says so, and never judges it itself."""
+"""What still awaits the evaluator. A page says so, and never judges it itself."""
 
 from quietheat_core.periods import DAY_S, MINUTE_S
 from quietheat_evaluation.history.repository import SiteRepository
