@@ -1,6 +1,5 @@
 """Feeds the simulated stations' frames: the past straight to the store, and the present through intake."""
 
-import gc
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -8,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from quietheat.demo import town
 from quietheat.demo.arithmetic import frames_of
 from quietheat.demo.town import PLANTS, Plant
+from quietheat.server.lifetime import tune_interpreter
 from quietheat.server.wiring import open_repository
 from quietheat.settings import Settings
 from quietheat_core import __version__, messages
@@ -61,10 +61,9 @@ def send_live(repository: SiteRepository, began: int, stop: threading.Event) -> 
 
 
 def prepare_process() -> None:
-    """Leave Ctrl-C to the parent, and spare the collector the frames, which hold no cycles."""
+    """Set up a process that fills in the past. It leaves Ctrl-C to its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.freeze()
-    gc.set_threshold(200_000)
+    tune_interpreter()
 
 
 def fill(settings: Settings, began: int, plant: Plant, spans: Sequence[tuple[int, int]]) -> None:

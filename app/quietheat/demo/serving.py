@@ -18,7 +18,7 @@ from quietheat.demo import feeding, town
 from quietheat.demo.records import enter_records
 from quietheat.output import progress
 from quietheat.server.console_server import address_of, listen, worker_on
-from quietheat.server.lifetime import stop_on_signal
+from quietheat.server.lifetime import stop_on_signal, tune_interpreter
 from quietheat.server.wiring import open_repository
 from quietheat.server.workers import working
 from quietheat.settings import Settings
@@ -70,6 +70,7 @@ def run(folder: Path, language: Language, host: str, port: int) -> None:
             # A station is judged here once its past is.
             Evaluator(lambda: repository, owns=lambda station: week[station].ready()).run,
         ]
+        tune_interpreter()
         with working(workers, stop):
             print(_READY(language, address=address_of(listener), name=_USER, password=password), flush=True)
             if _finish(week, stop):

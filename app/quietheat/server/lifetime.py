@@ -1,5 +1,6 @@
-"""What every long-running command needs: a log, and a clean stop."""
+"""What every long-running command needs: a log, a tuned interpreter, and a clean stop."""
 
+import gc
 import json
 import logging
 import os
@@ -19,6 +20,16 @@ _SECRET_OPTION = re.compile(r"\b(\w*(?:password|token|secret|key)=)[^\s&'\"]+", 
 class LogFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
+
+
+def tune_interpreter() -> None:
+    """Set up a process for frames and pages. Call it once its modules and its site are loaded."""
+    # Frames form no cycles, and searching them took a third of the time. Pages do form cycles, and every
+    # request waits for a collection, so the first threshold keeps one short.
+    gc.freeze()
+    gc.set_threshold(40_000, 20, 100)
+    # While one thread judges, another waits this long after each system call.
+    sys.setswitchinterval(0.0005)
 
 
 def without_secrets(text: str) -> str:

@@ -1,12 +1,10 @@
 """The long-running service: ingest, the evaluator and the console, or some of them."""
 
 import fcntl
-import gc
 import itertools
 import logging
 import signal
 import socket
-import sys
 import threading
 import uuid
 from collections.abc import Callable, Iterator
@@ -19,7 +17,7 @@ from quietheat.server.checks import checks_of_any_service, checks_of_the_leader
 from quietheat.server.health import Fault, Health, health_worker
 from quietheat.server.heartbeat import Heartbeat
 from quietheat.server.last_good import LastGoodSite
-from quietheat.server.lifetime import start_logging, stop_on_signal
+from quietheat.server.lifetime import start_logging, stop_on_signal, tune_interpreter
 from quietheat.server.liveness import WatchedStop
 from quietheat.server.reloading import Reloader
 from quietheat.server.self_monitoring import Check, FaultMailer
@@ -71,8 +69,6 @@ def run_service(
         checks: list[Check] = []
         if evaluate:
             name = stack.enter_context(_lasting_name(data_folder(settings)))
-            # While the evaluator computes, another thread waits this long after each system call.
-            sys.setswitchinterval(0.0005)
             shards = ShardCoordinator(reloader.repository, name)
             workers += _evaluation(settings, health, shards, stop)
             checks += checks_of_the_leader(reloader.repository, shards.leads)
@@ -95,7 +91,7 @@ def run_service(
         log.info(
             "Watching %d points of %d stations", len(reloader.site().points), len(reloader.site().stations)
         )
-        _collect_seldom()
+        tune_interpreter()
         with working(workers, stop):
             stop.wait()
     log.info("Stopped")
@@ -138,15 +134,6 @@ def _self_monitoring(
         stand_in = Notifier(repository, transport)
         workers.append(only_while(lag.unattended, stand_in.run))
     return workers
-
-
-def _collect_seldom() -> None:
-    """Collect garbage seldom. Frames form no cycles, and searching them took a third of the time.
-
-    Pages do form cycles, and every request waits for a collection, so the first threshold keeps one short.
-    """
-    gc.freeze()
-    gc.set_threshold(40_000, 20, 100)
 
 
 def _cause(outage: Outage, on_duty: Callable[[], bool] = lambda: True) -> Fault:
