@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from typing import Annotated, Generic, TypeVar
 
 from pydantic import Field, TypeAdapter, ValidationError
-from pydantic_core import from_json, to_json
+from pydantic_core import from_json
 
 from quietheat_core.errors import InputError
 from quietheat_core.frame import Flag, Frame, Level, frame_fault
@@ -138,7 +138,7 @@ class _Codec(Generic[M]):
         return TypeAdapter(self._kind)
 
     def encode(self, message: M) -> bytes:
-        return to_json({"v": FORMAT_VERSION, **self._adapter.dump_python(message, mode="json")})
+        return _CURRENT + self._adapter.serializer.to_json(message)[1:]
 
     def decode(self, payload: bytes) -> M:
         _check_version(payload)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from quietheat_core.errors import InputError
@@ -44,11 +45,16 @@ class Calendar:
 
     def night(self, evening: date) -> tuple[int, int]:
         """Return the start and the end of an evening's night."""
-        local = [hours for since, *hours in self.nights if since <= evening]
-        start, end = local[-1] if local else (_NIGHT_BEGINS, _DAY_BEGINS)
-        walls = datetime.combine(evening, start), datetime.combine(evening + timedelta(days=1), end)
-        first, last = (int(wall.replace(tzinfo=self.zone).timestamp()) for wall in walls)
-        return first, last
+        return _night(self, evening)
+
+
+@lru_cache(maxsize=64)
+def _night(calendar: Calendar, evening: date) -> tuple[int, int]:
+    local = [hours for since, *hours in calendar.nights if since <= evening]
+    start, end = local[-1] if local else (_NIGHT_BEGINS, _DAY_BEGINS)
+    walls = datetime.combine(evening, start), datetime.combine(evening + timedelta(days=1), end)
+    first, last = (int(wall.replace(tzinfo=calendar.zone).timestamp()) for wall in walls)
+    return first, last
 
 
 def period_on(day: date, part: Part, zone: ZoneInfo | Calendar) -> Period:

@@ -7,7 +7,7 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from quietheat_core.errors import UnavailableError
 from quietheat_core.text import one_line
@@ -48,7 +48,7 @@ Key = tuple[Board, str, int]
 """The measurement, the tags as the line protocol writes them, and the time."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Notice:
     """One row. InfluxDB cannot unset a field, so all rows of one board have the same fields."""
 
@@ -59,9 +59,13 @@ class Notice:
     time: int = 0
     """A row that tells how things stand now is always at 0, where it replaces the one before."""
 
-    @property
+    @cached_property
     def key(self) -> Key:
         return self.board, _tags(self.tags), self.time
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.blake2b(_fields(self).encode(), digest_size=8).hexdigest()
 
 
 def _tags(tags: Mapping[str, str]) -> str:
@@ -90,10 +94,9 @@ class Notices:
         after = {} if whole else dict(before)
         changed: dict[Key, str] = {}
         for key, notice in {notice.key: notice for notice in notices}.items():
-            fields = _fields(notice)
-            after[key] = hashlib.blake2b(fields.encode(), digest_size=8).hexdigest()
-            if after[key] != before.get(key):
-                changed[key] = f'{fields},digest="{after[key]}",shown=1'
+            after[key] = notice.digest
+            if notice.digest != before.get(key):
+                changed[key] = f'{_fields(notice)},digest="{notice.digest}",shown=1'
         changed |= dict.fromkeys(before.keys() - after.keys(), "shown=0")
         # If the write fails, it is not known how much of it was stored.
         del self._digests[board]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from dateutil.relativedelta import relativedelta
@@ -77,9 +78,14 @@ def device_health(repository: SiteRepository, station: str | None = None) -> lis
         condition = _condition(site, owner, contact, now, day)
         last = calibrated[address][-1] if calibrated[address] else None
         since = date_at(last.at if last else device.first_heard_at, site.zone)
-        due = since + relativedelta(months=site.alerts.calibration_months)
+        due = _months_after(since, site.alerts.calibration_months)
         found.append(Health(address, condition, device, last, due))
     return found
+
+
+@lru_cache(maxsize=2**12)
+def _months_after(day: date, months: int) -> date:
+    return day + relativedelta(months=months)
 
 
 def health_json(one: Health, zone: ZoneInfo) -> dict[str, object]:

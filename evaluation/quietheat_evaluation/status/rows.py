@@ -2,7 +2,7 @@
 
 import html
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 
 from quietheat_core.limits import Limit
@@ -74,7 +74,10 @@ def station_row(state: StationState) -> Notice:
     return Notice(Board.STATION, {"station": station.id}, fields | _both("why", state.why))
 
 
-def point_row(state: PointState, health: Health, site: Site) -> Notice:
+def point_row(
+    state: PointState, condition: Condition, device: Mapping[str, float | str], site: Site
+) -> Notice:
+    """Return a point's row. `device` has its `device_fields`."""
     station, point = site.locate(state.address)
     fields: dict[str, float | str] = {
         "label": point.label,
@@ -85,11 +88,11 @@ def point_row(state: PointState, health: Health, site: Site) -> Notice:
         "sensor": point.sensor,
         "urgency": state.urgency,
         "ended": state.results[0].mark,
-        "running": live_mark(state.results[1].mark, health.condition),
+        "running": live_mark(state.results[1].mark, condition),
     }
     limits = site.limits_of(state.address)
     fields |= _both("limits", lambda language: _sources(limits, language))
-    fields |= _both("why", state.why) | _device_fields(health, site)
+    fields |= _both("why", state.why) | dict(device)
     return Notice(Board.POINT, _tags(state.address), fields)
 
 
@@ -101,7 +104,7 @@ def _sources(limits: Sequence[Limit], language: Language) -> str:
     )
 
 
-def _device_fields(health: Health, site: Site) -> dict[str, float | str]:
+def device_fields(health: Health, site: Site) -> dict[str, float | str]:
     """Return a device's fields. None changes with a healthy device's heartbeat."""
     device, condition = health.device, health.condition
     status = device.status if device else None

@@ -111,16 +111,18 @@ def contacts(connection: Connection) -> dict[str, Contact]:
 def devices(connection: Connection, points: Collection[str] | None = None) -> dict[str, Device]:
     """Returns the devices by address. A point whose agent never spoke, as an imported one, is absent."""
     query = select(device) if points is None else select(device).where(device.c.point.in_(points))
+    # Unpacking a row is several times as fast as naming its columns.
+    rows = connection.execute(query).all()
     return {
-        row.point: Device(
-            frozenset(map(Fault, row.faults.split())),
-            row.frame_at,
-            row.clock_offset_s,
-            heard_at=row.heard_at,
-            status=STATUS.decode(row.status.encode()),
-            first_heard_at=row.first_heard_at,
-            faulty=row.faulty,
-            changed_at=row.changed_at,
+        point: Device(
+            frozenset(map(Fault, faults.split())),
+            frame_at,
+            offset_s,
+            heard_at=heard_at,
+            status=STATUS.decode(status.encode()),
+            first_heard_at=first_heard_at,
+            faulty=faulty,
+            changed_at=changed_at,
         )
-        for row in connection.execute(query)
+        for point, heard_at, status, first_heard_at, faulty, changed_at, faults, frame_at, offset_s in rows
     }
