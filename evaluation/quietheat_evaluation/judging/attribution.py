@@ -1,7 +1,8 @@
 """From what a station's points heard in one minute to what was the station's."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from quietheat_core.periods import Period
 from quietheat_core.quantities import Quantity

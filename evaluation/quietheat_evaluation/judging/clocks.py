@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from quietheat_evaluation.judging.recent import quantile, scatter_of
 from quietheat_evaluation.judging.tones import HARMONICS, MAINS_HZ, is_mains
-from quietheat_evaluation.judging.tracks import MOST_RATE, OFFSETS, Tracks
+from quietheat_evaluation.judging.tracks import MOST_RATE, OFFSETS, PointTracks, Tracks
 
 _NEAR = MOST_RATE + 0.01
 _FRAMES, _SCATTER = (6, 12, 30), (0.0, 0.15, 0.4)
@@ -47,9 +48,17 @@ class _Pair(NamedTuple):
     """The scatter as a share of what a line that follows may have."""
 
 
-def compare(receiver: Tracks, machine: Tracks) -> Clocks:
+def compare(receivers: Tracks, machines: Tracks) -> list[Clocks]:
+    """Return how each receiver's clock differs from each machine's, in the order of their product."""
+    couples = list(product(receivers.points, machines.points))
+    return [
+        _most_likely(pairs, *couple)
+        for pairs, couple in zip(_pairs(receivers, machines), couples, strict=True)
+    ]
+
+
+def _most_likely(pairs: list[_Pair], receiver: PointTracks, machine: PointTracks) -> Clocks:
     """Return the difference that the most lines speak for. One that follows the wander counts thrice."""
-    pairs = _pairs(receiver, machine)
     if not any(pair.misfit < 1 or abs(pair.rate) > _SAME_RATE for pair in pairs):
         return Clocks()
     direct = [pair for pair in pairs if pair.order == 1]
@@ -74,23 +83,25 @@ def compare(receiver: Tracks, machine: Tracks) -> Clocks:
     return best
 
 
-def _pairs(receiver: Tracks, machine: Tracks) -> list[_Pair]:
-    """Return the pairs that are close enough in frequency, each at the offset that fits it best."""
-    near = []
-    heard_hz = [(line, hz) for line, hz in enumerate(receiver.hz) if not is_mains(hz)]
-    for track, own_hz in enumerate(machine.hz):
-        for line, hz in heard_hz if not machine.mains[track] else ():
-            order = min(round(hz / own_hz) or 1, HARMONICS) if track in machine.shafts else 1
-            if -_NEAR < hz / own_hz / order - 1 < _NEAR:
-                near.append((line, track, order))
+def _pairs(receivers: Tracks, machines: Tracks) -> list[list[_Pair]]:
+    """Return each couple's pairs that are close enough in frequency, each at the offset that fits it best."""
+    found: list[list[_Pair]] = []
+    near, homes = [], []
+    for receiver in receivers.points:
+        heard_hz = [(line, hz) for line, hz in receiver.hz.items() if not is_mains(hz)]
+        for machine in machines.points:
+            own = _near(heard_hz, machine)
+            found.append([])
+            near += own
+            homes += [found[-1]] * len(own)
     if not near:
-        return []
+        return found
     lines, tracks, orders = np.array(near).T
-    heard, every = receiver.log_hz[lines] - np.log(orders)[:, None], np.arange(len(near))
-    together = machine.log_hz[tracks] + 0 * heard
+    heard, every = receivers.log_hz[lines] - np.log(orders)[:, None], np.arange(len(near))
+    together = machines.log_hz[tracks] + 0 * heard
     frames, wander = (together == together).sum(axis=1), scatter_of(together)
-    allowed = np.interp(frames, _FRAMES, _SCATTER) * wander * (wander > machine.usual_error[tracks])
-    apart = heard - machine.shifted[: None if (allowed > 0).any() else 1, tracks]
+    allowed = np.interp(frames, _FRAMES, _SCATTER) * wander * (wander > machines.usual_error[tracks])
+    apart = heard - machines.shifted[: None if (allowed > 0).any() else 1, tracks]
     rates = quantile(apart)
     scatter = np.fmin(quantile(np.abs(apart - rates[:, :, None])), np.inf)
     best = np.where(allowed > 0, scatter.argmin(axis=0), 0)
@@ -99,14 +110,32 @@ def _pairs(receiver: Tracks, machine: Tracks) -> list[_Pair]:
     columns = zip(
         near, frames.tolist(), rates.tolist(), best.tolist(), scatter.tolist(), misfits.tolist(), strict=True
     )
-    return [
-        _Pair(line, track, order, rate, OFFSETS[offset], own_scatter, misfit)
-        for (line, track, order), count, rate, offset, own_scatter, misfit in columns
-        if count > 2 and abs(rate) < MOST_RATE
-    ]
+    for home, ((line, track, order), count, rate, offset, own_scatter, misfit) in zip(
+        homes, columns, strict=True
+    ):
+        if count > 2 and abs(rate) < MOST_RATE:
+            home.append(_Pair(line, track, order, rate, OFFSETS[offset], own_scatter, misfit))
+    return found
 
 
-def _wander_proves(rate: float, pairs: list[_Pair], receiver: Tracks, machine: Tracks) -> bool:
+def _near(heard_hz: list[tuple[int, float]], machine: PointTracks) -> list[tuple[int, int, int]]:
+    """Return each line that lies near a track of the machine or a multiple of its shaft's, with both."""
+    near = []
+    for track, own_hz in machine.hz.items():
+        if track in machine.shafts:
+            orders = [min(round(hz / own_hz) or 1, HARMONICS) for _, hz in heard_hz]
+            near += [
+                (line, track, order)
+                for (line, hz), order in zip(heard_hz, orders, strict=True)
+                if -_NEAR < hz / own_hz / order - 1 < _NEAR and track not in machine.mains
+            ]
+        elif track not in machine.mains:
+            low_hz, high_hz = own_hz * (1 - _NEAR), own_hz * (1 + _NEAR)
+            near += [(line, track, 1) for line, hz in heard_hz if low_hz < hz < high_hz]
+    return near
+
+
+def _wander_proves(rate: float, pairs: list[_Pair], receiver: PointTracks, machine: PointTracks) -> bool:
     """Return whether lines that follow the wander show that a difference in frequency is the clocks'.
 
     A motor with no inverter wanders with the mains, and so does every refrigerator. Its wander proves
@@ -115,10 +144,7 @@ def _wander_proves(rate: float, pairs: list[_Pair], receiver: Tracks, machine: T
     if abs(rate) < _SAME_RATE:
         return True
     grid = [
-        one.log_hz[track]
-        for one in (machine, receiver)
-        for track, mains in enumerate(one.mains)
-        if mains and not one.harmonic[track]
+        one.log_hz[track] for one in (machine, receiver) for track in one.mains if not one.is_harmonic(track)
     ]
     own = machine.log_hz[pairs[0].track]
     if not grid or not (scatter_of(own - np.array(grid)) < 0.5 * scatter_of(own + 0 * np.array(grid))).any():
@@ -126,7 +152,7 @@ def _wander_proves(rate: float, pairs: list[_Pair], receiver: Tracks, machine: T
     return _has_blades(pairs, machine) if machine.hum is None else _hum_agrees(rate, receiver, machine)
 
 
-def _pattern_proves(rate: float, pairs: list[_Pair], receiver: Tracks, machine: Tracks) -> bool:
+def _pattern_proves(rate: float, pairs: list[_Pair], receiver: PointTracks, machine: PointTracks) -> bool:
     """Return whether lines that have not been seen to wander show that a difference is the clocks'.
 
     The multiples of two shafts' speeds are always in one ratio, so the mains hum must bear those out.
@@ -136,11 +162,11 @@ def _pattern_proves(rate: float, pairs: list[_Pair], receiver: Tracks, machine: 
         return False
     if machine.hum is not None and is_mains(machine.hz[machine.hum]):
         return False
-    irregular = sum(not machine.harmonic[track] for track in tracks)
+    irregular = sum(not machine.is_harmonic(track) for track in tracks)
     return irregular >= _PATTERN or (_hum_agrees(rate, receiver, machine) and _has_blades(pairs, machine))
 
 
-def _hum_agrees(rate: float, receiver: Tracks, machine: Tracks) -> bool:
+def _hum_agrees(rate: float, receiver: PointTracks, machine: PointTracks) -> bool:
     """Return whether the mains hum at the two sensors differs by this very rate."""
     if machine.hum is None:
         return False
@@ -151,6 +177,6 @@ def _hum_agrees(rate: float, receiver: Tracks, machine: Tracks) -> bool:
     return abs(off) > _GRID > abs(off - rate)
 
 
-def _has_blades(pairs: list[_Pair], machine: Tracks) -> bool:
+def _has_blades(pairs: list[_Pair], machine: PointTracks) -> bool:
     shaft_hz = machine.hz[machine.shafts[0]] if machine.shafts else math.inf
     return any(pair.order == 1 and machine.hz[pair.track] > _BLADE_ORDER * shaft_hz for pair in pairs)

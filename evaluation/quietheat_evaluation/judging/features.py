@@ -1,15 +1,17 @@
 """From a station's frames to what each point heard in a minute, and what of that is the machines'."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from quietheat_core.frame import FRAME_S, Flag, Frame
 from quietheat_core.levels import SILENCE_DB
-from quietheat_core.quantities import Sensor
+from quietheat_core.quantities import Quantity, Sensor
 from quietheat_core.site import Role
 from quietheat_evaluation.judging.averages import Averages
 from quietheat_evaluation.judging.impacts import characterise
-from quietheat_evaluation.judging.lines import tie_lines
+from quietheat_evaluation.judging.lines import Hearing, tie_lines
 from quietheat_evaluation.judging.machines import activity_db
 from quietheat_evaluation.judging.minute import MinuteFeatures, Tie
 from quietheat_evaluation.judging.recent import Recent
@@ -44,68 +46,63 @@ class FeatureExtractor:
     ) -> dict[str, MinuteFeatures]:
         """Return what each point heard. `frames` lie within the minute, and no point's list is empty."""
         self.remember(rules, frames, start + length)
-        heard, valid = {}, {point_id: [one for one in own if one.valid] for point_id, own in frames.items()}
-        tracks, surges = {}, {}
-        for point_id, own in frames.items():
-            heard[point_id] = whole = _whole(rules, point_id, own, valid[point_id], start, length)
-            if point_id in rules.receivers or not whole.valid_s:
-                continue
-            heard[point_id] = whole = replace(whole, tones=lasting(valid[point_id], _MACHINE_TONE_SHARE))
-            if recent := self._recent.get(point_id):
-                tracks[point_id] = own_tracks = Tracks(recent, recent.second_of(start) // FRAME_S)
-                speed_hz = round(own_tracks.hz[own_tracks.shafts[0]], 2) if own_tracks.shafts else None
-                heard[point_id] = replace(whole, speed_hz=speed_hz)
-                if found := surges_of(recent):
-                    surges[point_id] = found
-
+        valid = {point_id: [one for one in own if one.valid] for point_id, own in frames.items()}
+        whole = {key: _whole(rules, key, own, valid[key], start, length) for key, own in frames.items()}
+        heard = {point_id: one for point_id, one in whole.items() if one.valid_s}
+        for point_id in heard.keys() - rules.receivers:
+            heard[point_id] = replace(heard[point_id], tones=lasting(valid[point_id], _MACHINE_TONE_SHARE))
         # A standing pump is shaken by its neighbour, and the plant room hears them all.
-        nearest_first = sorted(
-            tracks, key=lambda one: (rules.points[one].role is Role.PLANT, -(activity_db(heard[one]) or 0))
+        references = sorted(
+            (point_id for point_id in heard if point_id in rules.references),
+            key=lambda one: (rules.points[one].role is Role.PLANT, -(activity_db(heard[one]) or 0)),
         )
-        tracks = {point_id: tracks[point_id] for point_id in nearest_first}
-        surges = {point_id: surges[point_id] for point_id in nearest_first if point_id in surges}
-        for point_id in rules.receivers & frames.keys():
-            if heard[point_id].valid_s:
-                heard[point_id] = self._at_receiver(
-                    rules, point_id, heard[point_id], valid[point_id], tracks, surges
-                )
-        return heard
+        surges = {one: found for one in references if (found := surges_of(self._recent[one]))}
+        receivers = {point_id: self._recent[point_id] for point_id in heard if point_id in rules.receivers}
+        for point_id, recent in receivers.items():
+            heard[point_id] = _separated(rules, recent, heard[point_id], valid[point_id], surges)
 
-    def _at_receiver(
-        self,
-        rules: Rules,
-        point_id: str,
-        whole: MinuteFeatures,
-        frames: Sequence[Frame],
-        tracks: Mapping[str, Tracks],
-        surges: Mapping[str, Surges],
-    ) -> MinuteFeatures:
-        recent, sensor = self._recent[point_id], frames[0].sensor
-        follows, followed = _strongest_steps(recent, surges, whole)
-        separation = Separation(
-            frames, whole, lasting(frames, _TONE_SHARE), followed.seconds if followed else 0
-        )
-        heard = separation.heard()
-        if sensor is Sensor.VIBRATION:
-            heard = characterise(heard, frames, separation, bool(rules.references))
-        like = frozenset(one for one in tracks if rules.points[one].sensor is sensor)
-        ties = _ties(recent, heard, frames, tracks, like) if tracks else ()
-        stepped = followed.levels if followed else {}
-        steady = dict(heard.steady)
-        for quantity in recent.quantities if ties or stepped else ():
-            # What is tied to a machine is no passing sound.
-            if quantity in steady:
-                tied_db = max(tones_db(ties, quantity), stepped.get(quantity, SILENCE_DB))
-                steady[quantity] = round(max(steady[quantity], min(tied_db, whole.steady[quantity])), 2)
-        return replace(
-            heard,
-            steady=steady,
-            recurring=with_recurring(recent, heard, steady, watched=bool(rules.references)),
-            ties=ties,
-            follows=follows,
-            stepped=stepped,
-            single_step=bool(followed and followed.single),
-        )
+        ties: list[tuple[Tie, ...]] = [()] * len(receivers)
+        if references:
+            first = self._recent[references[0]].second_of(start) // FRAME_S
+            machines = Tracks([self._recent[one] for one in references], first)
+            for point_id, own in zip(references, machines.points, strict=True):
+                speed_hz = round(own.hz[own.shafts[0]], 2) if own.shafts else None
+                heard[point_id] = replace(heard[point_id], speed_hz=speed_hz)
+            if receivers and len(machines.log_hz):
+                hearings = [_hearing(rules, one, heard[one], valid[one]) for one in receivers]
+                ties = tie_lines(Tracks(list(receivers.values()), first), hearings, machines, references)
+        tied = [
+            _with_ties(heard[point_id], own, whole[point_id], recent.quantities)
+            for (point_id, recent), own in zip(receivers.items(), ties, strict=True)
+        ]
+        recurring = with_recurring(list(receivers.values()), tied, watched=bool(rules.references))
+        return whole | heard | dict(zip(receivers, recurring, strict=True))
+
+
+def _separated(
+    rules: Rules, recent: Recent, whole: MinuteFeatures, frames: Sequence[Frame], surges: Mapping[str, Surges]
+) -> MinuteFeatures:
+    """Return a receiver's minute without its passing sounds, and with the steps that it follows."""
+    follows, followed = _strongest_steps(recent, surges, whole)
+    separation = Separation(frames, whole, lasting(frames, _TONE_SHARE), followed.seconds if followed else 0)
+    heard = separation.heard()
+    if frames[0].sensor is Sensor.VIBRATION:
+        heard = characterise(heard, frames, separation, bool(rules.references))
+    if followed:
+        heard = replace(heard, follows=follows, stepped=followed.levels, single_step=followed.single)
+    return heard
+
+
+def _with_ties(
+    heard: MinuteFeatures, ties: tuple[Tie, ...], whole: MinuteFeatures, quantities: Sequence[Quantity]
+) -> MinuteFeatures:
+    """Return the minute with its ties. What is tied to a machine is no passing sound."""
+    steady = dict(heard.steady)
+    for quantity in quantities if ties or heard.stepped else ():
+        if steady.get(quantity, math.inf) < whole.steady.get(quantity, SILENCE_DB):
+            tied_db = max(tones_db(ties, quantity), heard.stepped.get(quantity, SILENCE_DB))
+            steady[quantity] = round(max(steady[quantity], min(tied_db, whole.steady[quantity])), 2)
+    return replace(heard, steady=steady, ties=ties)
 
 
 def _strongest_steps(
@@ -124,21 +121,15 @@ def _gist_db(followed: Followed) -> float:
     return max(followed.levels.values(), default=SILENCE_DB)
 
 
-def _ties(
-    recent: Recent,
-    heard: MinuteFeatures,
-    frames: Sequence[Frame],
-    tracks: Mapping[str, Tracks],
-    like: frozenset[str],
-) -> tuple[Tie, ...]:
-    first = recent.second_of(heard.start) // FRAME_S
-    passing = heard.passing.get(recent.quantities[0], 0) << FRAME_S
+def _hearing(rules: Rules, point_id: str, heard: MinuteFeatures, frames: Sequence[Frame]) -> Hearing:
+    sensor, first = frames[0].sensor, heard.start // FRAME_S
+    passing = heard.passing.get(rules.traced[point_id][0], 0) << FRAME_S
     valid, calm = [], []
     for frame in frames:
-        valid.append(recent.second_of(frame.start) // FRAME_S - first)
+        valid.append(frame.start // FRAME_S - first)
         if not passing >> (frame.start - heard.start + FRAME_S) & (1 << FRAME_S) - 1:
             calm.append(valid[-1])
-    return tie_lines(Tracks(recent, first), tracks, like, valid, calm)
+    return Hearing([one for one in rules.references if rules.points[one].sensor is sensor], valid, calm)
 
 
 def _whole(

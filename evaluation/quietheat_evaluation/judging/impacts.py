@@ -1,9 +1,11 @@
 """Vibration as GB 10071 reads it: steady, as repeated impacts, or random."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import fmean
+
+from msgspec.structs import replace
 
 from quietheat_core.frame import Frame
 from quietheat_core.periods import MINUTE_S

@@ -1,7 +1,8 @@
 """One minute of one point: what was heard, and how much of it was the station's."""
 
-from dataclasses import dataclass, field
 from enum import StrEnum
+
+from msgspec import Struct, field
 
 from quietheat_core.frame import Flag, Tone
 from quietheat_core.periods import MINUTE_S
@@ -17,8 +18,7 @@ class Character(StrEnum):
     RANDOM = "random"
 
 
-@dataclass(frozen=True, slots=True)
-class Tie:
+class Tie(Struct, frozen=True, gc=False):
     """A line at a receiver that follows a machine's."""
 
     reference: str
@@ -29,8 +29,7 @@ class Tie:
     """Its level less that at the reference, where both are steady and clear."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class MinuteFeatures:
+class MinuteFeatures(Struct, frozen=True, kw_only=True, gc=False):
     """What the frames of one minute say, beside those of the ten minutes before it."""
 
     start: int
@@ -69,8 +68,7 @@ class MinuteFeatures:
         return self.recurring.get(quantity) or self.steady[quantity]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Share:
+class Share(Struct, frozen=True, kw_only=True, gc=False):
     """The station's part in one quantity."""
 
     level: float | None = None
@@ -89,8 +87,7 @@ class Share:
         return self.level if self.at_most is None else self.at_most
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Minute:
+class Minute(Struct, frozen=True, kw_only=True, gc=False):
     heard: MinuteFeatures
     shares: dict[Quantity, Share]
     """Empty where the minute cannot be used."""

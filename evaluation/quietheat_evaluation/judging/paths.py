@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from msgspec import structs
+
 from quietheat_core.levels import SILENCE_DB, energy_sum
 from quietheat_core.periods import MINUTE_S
 from quietheat_core.quantities import Quantity
@@ -157,7 +159,7 @@ def _is_news(
         return True
     # Quiet hours are those within the limit, and they clear nothing without a plant microphone.
     clears = tested or (new.plant_db and all(new.most.get(one, 0) <= limits[one] for one in list(limits)[:1]))
-    masked = replace(then.heard, steady=dict.fromkeys(new.most, math.inf), recurring={}, stepped={})
+    masked = structs.replace(then.heard, steady=dict.fromkeys(new.most, math.inf), recurring={}, stepped={})
     for quantity in limits.keys() & new.most.keys():
         before, most_db = bounds(known, masked, quantity), new.most[quantity]
         no_matter_db = limits[quantity] - _NO_MATTER_DB

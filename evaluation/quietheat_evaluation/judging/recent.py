@@ -1,6 +1,5 @@
 """A point's last ten minutes of frames, as arrays. NaN stands where there is no valid value."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,31 +29,43 @@ class Recent:
         self.end = 0
         self.levels: Floats = np.full((len(quantities), WINDOW_S), np.nan, np.float32)
         """By quantity and second. The main quantity comes first."""
-        self.lines: Floats = np.full((3, FRAMES, MAX_LINES), np.nan, np.float32)
-        """The frequencies, the levels and the frequencies' errors, each by frame and line."""
+        self.lines: Floats = np.full((3, MAX_LINES, FRAMES), np.nan, np.float32)
+        """The frequencies, the levels and the frequencies' errors, each by line and frame."""
 
     def add(self, frames: Sequence[Frame], end: int) -> None:
         """Move on to `end`, and take in the valid ones of the frames before it."""
         end += -end % FRAME_S
         if passed_s := min(end - self.end, WINDOW_S):
             for array, count in ((self.levels, passed_s), (self.lines, passed_s // FRAME_S)):
-                array[:, :-count] = array[:, count:]
-                array[:, -count:] = np.nan
+                array[..., :-count] = array[..., count:]
+                array[..., -count:] = np.nan
         self.end = end
-        for frame in frames:
-            if not frame.valid:
-                continue
-            first = self.second_of(frame.start)
-            seconds = self.levels[:, first : first + FRAME_S]
-            rows = [frame.traces.get(one) or (frame.levels.get(one),) * FRAME_S for one in self.quantities]
-            # A frame that the edge of an asked time cuts comes in two parts.
-            np.fmax(seconds, np.array(rows, np.float32), out=seconds)
-            least_hz = _LEAST_ERROR_HZ if frame.lines else _TONE_ERROR_HZ
-            if lines := [
-                (one.hz, one.level_db, least_hz + _ERROR_HZ * 10 ** (-one.prominence_db / 20))
-                for one in frame.lines or frame.tones
-            ]:
-                self.lines[:, first // FRAME_S, : len(lines)] = tuple(zip(*lines, strict=True))
+        if frames := [frame for frame in frames if frame.valid]:
+            slots = [self.second_of(frame.start) // FRAME_S for frame in frames]
+            self._add_levels(frames, slots)
+            self._add_lines(frames, slots)
+
+    def _add_levels(self, frames: Sequence[Frame], slots: list[int]) -> None:
+        levels: list[float | None] = []
+        for quantity in self.quantities:
+            for frame in frames:
+                levels += frame.traces.get(quantity) or (frame.levels.get(quantity),) * FRAME_S
+        by_frame = self.levels.reshape(-1, FRAMES, FRAME_S)
+        new = np.fromiter(levels, np.float32, len(levels)).reshape(-1, len(slots), FRAME_S)
+        # A frame that the edge of an asked time cuts comes in two parts.
+        np.fmax(new[:, 0], by_frame[:, slots[0]], out=new[:, 0])
+        by_frame[:, slots] = new
+
+    def _add_lines(self, frames: Sequence[Frame], slots: list[int]) -> None:
+        values: list[float] = []
+        places: list[int] = []
+        for frame, slot in zip(frames, slots, strict=True):
+            lines, least_hz = (frame.lines, _LEAST_ERROR_HZ) if frame.lines else (frame.tones, _TONE_ERROR_HZ)
+            places += range(slot, slot + len(lines) * FRAMES, FRAMES)
+            for one in lines:
+                values += one.hz, one.level_db, least_hz + _ERROR_HZ * 10 ** (-one.prominence_db / 20)
+        if places:
+            self.lines.reshape(3, -1)[:, places] = np.array(values).reshape(-1, 3).T
 
     def second_of(self, moment: int) -> int:
         """Return the column of `levels` that holds a moment."""
@@ -63,10 +74,12 @@ class Recent:
 
 def quantile(values: Floats, share: float = 0.5) -> Floats:
     """Return a quantile of each row's known values, or NaN. numpy's own takes many times as long."""
-    ranked = np.sort(values, axis=-1).reshape(math.prod(values.shape[:-1]), values.shape[-1])
-    counts = (ranked == ranked).sum(axis=-1)
-    found: Floats = ranked[np.arange(len(ranked)), (share * counts).astype(np.intp)]
-    return found.reshape(values.shape[:-1])
+    length = values.shape[-1]
+    ranked = np.empty((*values.shape[:-1], length + 1), values.dtype)
+    ranked[..., :length], ranked[..., length] = values, np.nan
+    ranked.sort()
+    places = (share * np.isnan(ranked).argmax(axis=-1)).astype(np.intp)
+    return ranked.take(np.arange(0, ranked.size, length + 1).reshape(places.shape) + places)
 
 
 def scatter_of(rows: Floats) -> Floats:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from quietheat_core.bands import a_weighting_db, exact_hz
 from quietheat_core.frame import FRAME_S, Frame, Tone

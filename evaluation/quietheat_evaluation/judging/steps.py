@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
 from quietheat_core.levels import to_db
 from quietheat_core.quantities import Quantity
-from quietheat_evaluation.judging.recent import WINDOW_S, Flags, Floats, Places, Recent, quantile, runs_of
+from quietheat_evaluation.judging.recent import WINDOW_S, Flags, Floats, Recent, quantile, runs_of
 
 _LAGS = np.array(sorted(range(-11, 12), key=abs))
 """The clocks may differ by 10 s, and a step may fall on either side of a second's border."""
@@ -52,7 +53,7 @@ class Surges:
         self.rises = starts[(starts > 0) & self.known[starts - 1]]
         self.falls = ends[(ends < WINDOW_S) & self.known[ends % WINDOW_S]]
         pauses = np.subtract(*runs_of(self.known & ~high)[::-1])
-        self.high_s, self.low_s = (min(int(np.median(one)), _SPAN_S) for one in (ends - starts, pauses))
+        self.high_s, self.low_s = (min(int(median(one.tolist())), _SPAN_S) for one in (ends - starts, pauses))
 
 
 def surges_of(reference: Recent) -> Surges | None:
@@ -74,12 +75,15 @@ def surges_of(reference: Recent) -> Surges | None:
 
 def follow(receiver: Recent, surges: Surges, start: int, length: int) -> Followed | None:
     """Return what the receiver owes to the surges, or None if it does not rise and fall with them."""
-    contrasts = _contrasts(receiver.levels, surges)
+    rises, falls = _changes(receiver.levels, surges)
+    contrasts = _contrasts(rises, falls, surges)
     count = contrasts.shape[2]
     if not count:
         return None
     usual = np.fmax(quantile(contrasts, 0.4), -np.inf)
-    best = np.unravel_index(np.nan_to_num(contrasts).sum(axis=2).argmax(), usual.shape)
+    best = np.unravel_index(
+        np.where(contrasts == contrasts, contrasts, 0.0).sum(axis=2).argmax(), usual.shape
+    )
     lag = int(_LAGS[best[1]])
     high, known = _delayed(surges.high, lag), _delayed(surges.known, lag)
     wide = high | _delayed(high, 1) | _delayed(high, -1)
@@ -87,7 +91,9 @@ def follow(receiver: Recent, surges: Surges, start: int, length: int) -> Followe
     long, levels, seconds, found = surges.high_s >= _LONG_S, {}, 0, False
     for row, quantity in enumerate(receiver.quantities):
         own, step_db = receiver.levels[row], float(usual[row, best[1]])
-        if step_db < _STEP_DB or not _beyond_chance(own, contrasts[row, best[1]], step_db, surges, lag):
+        if step_db < _STEP_DB or not _beyond_chance(
+            rises[row], contrasts[row, best[1]], step_db, surges, lag
+        ):
             continue
         low_db, top_db = _sides(own, high, known & ~wide, surges, lag)
         like = receiver.quantities[0] is surges.sensor_quantity and not row
@@ -106,41 +112,39 @@ def follow(receiver: Recent, surges: Surges, start: int, length: int) -> Followe
 
 def _delayed(flags: Flags, lag: int) -> Flags:
     """Return the flags so many seconds later. The first and the last hold on beyond the window."""
-    return flags[np.clip(np.arange(WINDOW_S) - lag, 0, WINDOW_S - 1)]
+    return flags.take(np.arange(-lag, WINDOW_S - lag), mode="clip")
 
 
-def _changes(levels: Floats, before_s: int, after_s: int) -> Floats:
-    """Return at each second the mean level from there on less that before it, or NaN if it is unknown."""
+def _changes(levels: Floats, surges: Surges) -> tuple[Floats, Floats]:
+    """Return how far each quantity rises and falls at each second, over spans like the reference's."""
     known = levels == levels
-    sums, counts = (np.zeros((*levels.shape[:-1], WINDOW_S + 1)) for _ in range(2))
-    np.cumsum(np.where(known, levels, 0.0), axis=-1, out=sums[..., 1:])
-    np.cumsum(known, axis=-1, out=counts[..., 1:])
-    here = np.arange(WINDOW_S)
+    totals = np.zeros((2, len(levels), WINDOW_S + 2 * _SPAN_S + 1))
+    totals[:, :, _SPAN_S + 1 : -_SPAN_S] = np.where(known, levels, 0.0), known
+    np.cumsum(totals, axis=2, out=totals)
 
-    def mean(first: Places, end: Places, span_s: int) -> Floats:
-        seen = counts[..., end] - counts[..., first]
-        return (sums[..., end] - sums[..., first]) / np.where(seen > span_s / 3, seen, np.nan)
+    def before_and_after(span_s: int) -> tuple[Floats, Floats]:
+        sums, seen = totals[:, :, span_s:] - totals[:, :, :-span_s]
+        means = sums / np.where(seen > span_s / 3, seen, np.nan)
+        return means[:, _SPAN_S - span_s :][:, :WINDOW_S], means[:, _SPAN_S:][:, :WINDOW_S]
 
-    after = mean(here, np.minimum(here + after_s, WINDOW_S), after_s)
-    return after - mean(np.maximum(here - before_s, 0), here, before_s)
+    high = before_and_after(surges.high_s)
+    low = high if surges.low_s == surges.high_s else before_and_after(surges.low_s)
+    return high[1] - low[0], high[0] - low[1]
 
 
-def _contrasts(levels: Floats, surges: Surges) -> Floats:
+def _contrasts(rises: Floats, falls: Floats, surges: Surges) -> Floats:
     """Return how far the receiver steps with the reference, by quantity, lag and step."""
-    kinds = [(_changes(levels, surges.low_s, surges.high_s), surges.rises)]
-    if surges.high_s >= _LONG_S:
-        kinds.append((-_changes(levels, surges.high_s, surges.low_s), surges.falls))
-    parts = [changes[:, np.clip(edges + _LAGS[:, None], 0, WINDOW_S - 1)] for changes, edges in kinds]
+    kinds = [(rises, surges.rises), (falls, surges.falls)][: 2 if surges.high_s >= _LONG_S else 1]
+    parts = [changes.take(edges + _LAGS[:, None], axis=1, mode="clip") for changes, edges in kinds]
     return np.concatenate(parts, axis=2)
 
 
-def _beyond_chance(levels: Floats, contrasts: Floats, step_db: float, surges: Surges, lag: int) -> bool:
+def _beyond_chance(changes: Floats, contrasts: Floats, step_db: float, surges: Surges, lag: int) -> bool:
     """Return whether the steps are followed more often than a receiver this restless would by chance."""
     least_db = max(_ALIKE * step_db, _STEP_DB) if surges.high_s >= _LONG_S else max(step_db / 2, _STEP_DB)
     count, hits = int((contrasts == contrasts).sum()), int((contrasts >= least_db).sum())
     if not hits or hits < _FOLLOWED * count:
         return False
-    changes = _changes(levels, surges.low_s, surges.high_s)
     alike = max((changes >= least_db).sum(), (changes <= -least_db).sum() * (surges.high_s >= _LONG_S))
     # Most clocks agree, so a fit with no lag is one of few that were tried.
     each, tries = (
@@ -170,7 +174,7 @@ def _energy(during: Floats, low_db: float, top_db: float, long: bool) -> float:
     if not len(during):
         return 0.0
     if long:
-        total = len(during) * 10 ** (0.1 * min(float(np.median(during)), top_db + _SWAY_DB))
+        total = len(during) * 10 ** (0.1 * min(median(during.tolist()), top_db + _SWAY_DB))
     else:
         total = float((10 ** (0.1 * np.minimum(during, top_db + _OVER_THE_TOP_DB))).sum())
     return float(total - len(during) * _BACKGROUND_MARGIN * 10 ** (0.1 * low_db))

@@ -1,7 +1,7 @@
 """Tones that last, what they add to a level, and which of them are a shaft's or the mains'."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Protocol
 
@@ -97,11 +97,11 @@ def is_multiple(hz: float, shaft_hz: float, within: float = _MAINS_WANDER) -> bo
     return abs(hz / (max(round(hz / shaft_hz), 1) * shaft_hz) - 1) <= within
 
 
-def shafts_of(hz: Sequence[float], levels_db: Sequence[float]) -> list[int]:
-    """Return the places of the lines that may be a shaft's speed, the likeliest first."""
+def shafts_of(hz: Mapping[int, float], levels_db: Mapping[int, float]) -> list[int]:
+    """Return the keys of the lines that may be a shaft's speed, the likeliest first."""
     speeds = {
-        index: level_db - 20 * math.log10(one)
-        for index, (one, level_db) in enumerate(zip(hz, levels_db, strict=True))
+        index: levels_db[index] - 20 * math.log10(one)
+        for index, one in hz.items()
         if _SHAFT_HZ[0] <= one <= _SHAFT_HZ[1] and not is_mains(one)
     }
     shafts: list[int] = []

@@ -1,7 +1,9 @@
 """The lines of a point's present minute, each followed back through its recent frames."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,11 +14,13 @@ MOST_RATE = 0.022
 """How far the clocks of two sensors may differ in rate."""
 OFFSETS = (0.0, -0.25, 0.25, -0.5, 0.5, -0.75, 0.75, -1.0, 1.0)
 """How far they may differ in time, in frames: up to 10 s."""
+_SIDES = [0 if not offset else 1 if offset < 0 else 2 for offset in OFFSETS]
+_DISTANCES, _EVERY_FRAME = np.abs(OFFSETS)[:, None, None], np.arange(FRAMES)
 _REACH = 0.05
 """How far a line may have moved within the window, as a share of its frequency."""
 _SHAFT_REACH, _LOG_SHAFT_HZ = 0.25, math.log(70)
 """The same under that frequency, where lines are far apart and a change of speed can be followed."""
-_AS_FAR_AS_1_DB = 0.0025
+_COSTS = np.array([1, 0.0025]).reshape(2, 1, 1, 1)
 """Of two lines that may continue a track, the one that is nearer in frequency and in level does."""
 _EXACTLY = 2e-4
 _ROUNDS = 3
@@ -24,50 +28,33 @@ _ROUNDS = 3
 
 
 class Tracks:
-    """Frequencies are natural logarithms here, so that a clock's rate and a harmonic's order are sums."""
+    """The tracks of several points, as the rows of one table, so that one pass serves them all.
 
-    def __init__(self, recent: Recent, first: int) -> None:
+    Frequencies are natural logarithms here, so that a clock's rate and a harmonic's order are sums.
+    """
+
+    def __init__(self, recents: Sequence[Recent], first: int) -> None:
         """`first` is the first frame of the present minute."""
-        count = int((recent.lines[0] > 0).any(axis=0).sum())
-        hz, level_db, error_hz = recent.lines[:, :, :count].astype(np.float64)
+        lines = np.array([recent.lines for recent in recents])
+        width = np.count_nonzero((lines[:, 0] > 0).any(axis=(0, 2))) or 1
         self.first = first
-        self.lines: Floats = np.array([np.log(hz), level_db, error_hz / hz])
-        """As in `Recent`, with each error as a share of its frequency."""
-
-    @cached_property
-    def _followed(self) -> Floats:
-        logs, levels, _ = self.lines
-        free, frames = ~np.isnan(logs), np.arange(FRAMES)
-        found = [np.empty((3, 0, FRAMES))]
-        for _ in range(_ROUNDS):
-            counts = free[self.first :].sum(axis=1)[::-1]
-            if not counts.any():
-                break
-            frame = FRAMES - 1 - int(counts.argmax())
-            apart = np.abs(logs - logs[frame, free[frame], None, None])
-            cost = apart + _AS_FAR_AS_1_DB * np.abs(levels - levels[frame, free[frame], None, None])
-            cost[~(apart < np.where(logs < _LOG_SHAFT_HZ, _SHAFT_REACH, _REACH)) | ~free] = np.inf
-            cost[cost > cost.min(axis=0)] = np.inf
-            picked, present = cost.argmin(axis=2), cost.min(axis=2) < np.inf
-            free[np.nonzero(present)[1], picked[present]] = False
-            found.append(np.where(present, self.lines[:, frames, picked], np.nan)[:, present.sum(axis=1) > 1])
-        return np.concatenate(found, axis=1)
-
-    @property
-    def log_hz(self) -> Floats:
+        self.lines: Floats = lines[:, :, :width].swapaxes(0, 1).astype(np.float64, order="C")
+        """As in `Recent`, by point too, and with each error as a share of its frequency."""
+        self.lines_hz: Floats = self.lines[0].copy()
+        self.lines[2] /= self.lines_hz
+        np.log(self.lines_hz, out=self.lines[0])
+        owners, followed = _follow(self.lines, first)
+        self.log_hz: Floats = followed[0]
         """Each track's frequency in each frame."""
-        row: Floats = self._followed[0]
-        return row
-
-    @property
-    def level_db(self) -> Floats:
-        row: Floats = self._followed[1]
-        return row
-
-    @property
-    def error(self) -> Floats:
-        row: Floats = self._followed[2]
-        return row
+        self.level_db: Floats = followed[1]
+        self.error: Floats = followed[2]
+        self.present: Flags = self.log_hz == self.log_hz
+        middles, levels_db = quantile(followed[:2, :, first:])
+        levels_db += 10 * np.log10(self.present[:, first:].sum(axis=1) / (FRAMES - first))
+        self.points = [PointTracks(self.log_hz) for _ in recents]
+        rows = zip(owners, np.exp(middles).tolist(), levels_db.tolist(), strict=True)
+        for track, (owner, hz, level_db) in enumerate(rows):
+            self.points[owner].hz[track], self.points[owner].levels_db[track] = hz, level_db
 
     @cached_property
     def energies(self) -> list[list[float]]:
@@ -81,39 +68,6 @@ class Tracks:
         return quantile(self.error)
 
     @cached_property
-    def hz(self) -> list[float]:
-        """Each track's frequency in the present minute."""
-        found: list[float] = np.exp(quantile(self.log_hz[:, self.first :])).tolist()
-        return found
-
-    @cached_property
-    def shafts(self) -> list[int]:
-        """The tracks that may be the speed of a shaft, the likeliest first."""
-        now = self.level_db[:, self.first :]
-        shares = (now == now).mean(axis=1)
-        return shafts_of(self.hz, (quantile(now) + 10 * np.log10(shares)).tolist())
-
-    @cached_property
-    def hum(self) -> int | None:
-        """The track of a motor's hum at twice the mains, by which a sensor's clock is known."""
-        near = [track for track, hz in enumerate(self.hz) if abs(hz / (2 * MAINS_HZ) - 1) < MOST_RATE]
-        own = [
-            one for one in near if not any(is_multiple(self.hz[one], self.hz[shaft]) for shaft in self.shafts)
-        ]
-        return min(own, key=lambda track: abs(self.hz[track] - 2 * MAINS_HZ), default=None)
-
-    @cached_property
-    def mains(self) -> list[bool]:
-        """Whether each track is a multiple of the mains, also by the clock of a sensor that runs off."""
-        rate = 1.0 if self.hum is None or not self.shafts else self.hz[self.hum] / (2 * MAINS_HZ)
-        return [is_mains(hz) or is_mains(hz / rate) for hz in self.hz]
-
-    @cached_property
-    def harmonic(self) -> list[bool]:
-        """Whether each track is exactly a multiple of a shaft's speed."""
-        return [any(is_multiple(hz, self.hz[shaft], _EXACTLY) for shaft in self.shafts) for hz in self.hz]
-
-    @cached_property
     def neighbours(self) -> tuple[Floats, Floats]:
         """`log_hz` one frame earlier and one frame later."""
         padded = np.full((len(self.log_hz), FRAMES + 2), np.nan)
@@ -123,10 +77,9 @@ class Tracks:
     @cached_property
     def shifted(self) -> Floats:
         """`log_hz` as it was at each of the `OFFSETS`."""
-        own, offsets = self.log_hz, np.array(OFFSETS)[:, None, None]
-        other = np.where(offsets > 0, self.neighbours[1], np.where(offsets < 0, self.neighbours[0], own))
-        between = own + np.abs(offsets) * (other - own)
-        return np.where(between == between, between, np.where(own == own, own, other))
+        own, other = self.log_hz, np.array([self.log_hz, *self.neighbours])[_SIDES]
+        between = own + _DISTANCES * (other - own)
+        return np.where(between == between, between, np.fmax(own, other))
 
     @cached_property
     def change(self) -> Floats:
@@ -136,7 +89,65 @@ class Tracks:
         change: Floats = np.fmax(np.fmax(local, quantile(local)[:, None]), 0.0)
         return change
 
+
+def _follow(lines: Floats, first: int) -> tuple[list[int], Floats]:
+    """Return the point of each track, and the track's line in each frame."""
+    _, count, width, _ = lines.shape
+    logs, levels = (lines[:2] * _COSTS).astype(np.float32)
+    reach = np.where(logs < _LOG_SHAFT_HZ, np.float32(_SHAFT_REACH), np.float32(_REACH))
+    owners: list[int] = []
+    found, free, points = [np.empty((3, 0, FRAMES))], logs == logs, np.arange(count)
+    for _ in range(_ROUNDS):
+        frames = FRAMES - 1 - free[:, :, first:].sum(axis=1)[:, ::-1].argmax(axis=1)
+        own, line = np.nonzero(free[points, :, frames])
+        if not len(own):
+            break
+        seed = own, line, frames[own], None, None
+        apart = np.abs(logs[own] - logs[seed])
+        cost = np.where(apart < (reach * free)[own], apart + np.abs(levels[own] - levels[seed]), np.inf)
+        # A line continues only the track that it is nearest to.
+        for start, end in pairwise(np.searchsorted(own, range(count + 1)).tolist()):
+            if end - start > 1:
+                rivals = cost[start:end]
+                np.putmask(rivals, rivals > rivals.min(axis=0), np.inf)
+        picked = (own[:, None] * width + cost.argmin(axis=1)) * FRAMES + _EVERY_FRAME
+        present = cost.min(axis=1) < np.inf
+        free.put(picked[present], False)
+        lasting = present.sum(axis=1) > 1
+        owners += own[lasting].tolist()
+        found.append(np.where(present[lasting], lines.reshape(3, -1).take(picked[lasting], axis=1), np.nan))
+    return owners, np.concatenate(found, axis=1)
+
+
+class PointTracks:
+    """Which of the tracks are one point's, and what they are. A track is named by its row of `log_hz`."""
+
+    def __init__(self, log_hz: Floats) -> None:
+        self.log_hz = log_hz
+        self.hz: dict[int, float] = {}
+        """Each track's frequency in the present minute."""
+        self.levels_db: dict[int, float] = {}
+
     @cached_property
-    def present(self) -> Flags:
-        found: Flags = self.log_hz == self.log_hz
-        return found
+    def shafts(self) -> list[int]:
+        """The tracks that may be the speed of a shaft, the likeliest first."""
+        return shafts_of(self.hz, self.levels_db)
+
+    @cached_property
+    def hum(self) -> int | None:
+        """The track of a motor's hum at twice the mains, by which a sensor's clock is known."""
+        near = [track for track, hz in self.hz.items() if abs(hz / (2 * MAINS_HZ) - 1) < MOST_RATE]
+        own = [
+            one for one in near if not any(is_multiple(self.hz[one], self.hz[shaft]) for shaft in self.shafts)
+        ]
+        return min(own, key=lambda track: abs(self.hz[track] - 2 * MAINS_HZ), default=None)
+
+    @cached_property
+    def mains(self) -> set[int]:
+        """The tracks that are multiples of the mains, also by the clock of a sensor that runs off."""
+        rate = 1.0 if self.hum is None or not self.shafts else self.hz[self.hum] / (2 * MAINS_HZ)
+        return {track for track, hz in self.hz.items() if is_mains(hz) or is_mains(hz / rate)}
+
+    def is_harmonic(self, track: int) -> bool:
+        """Return whether a track is exactly a multiple of a shaft's speed."""
+        return any(is_multiple(self.hz[track], self.hz[shaft], _EXACTLY) for shaft in self.shafts)
