@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, field
 from typing import Self
 
+from msgspec import Struct
+
 from quietheat_core.limits import Basis, Limit
 from quietheat_core.periods import HOUR_S, MINUTE_S
 from quietheat_core.quantities import LINEAR, Quantity, excess_db, reading
 from quietheat_core.site.judging import Judging
 from quietheat_evaluation.judging.minute import Minute, Share
-from quietheat_evaluation.judging.shares import telling_lines
 from quietheat_evaluation.judging.sustained import Reading, Spread, SustainedLevel
 from quietheat_evaluation.judging.verdict import Check, Evidence, Reason, Remedy, Source, Verdict
 
@@ -45,8 +46,7 @@ class Unexplained:
     remedy: Remedy
 
 
-@dataclass(frozen=True, slots=True)
-class Outcome:
+class Outcome(Struct, frozen=True, gc=False):
     """What one minute means for one check."""
 
     exceeds: bool = False
@@ -155,7 +155,7 @@ class Checking:
 
     def _fail(self, minute: Minute, share: Share, lasting: Reading) -> Failure:
         quantity, heard = self.limit.quantity, minute.heard
-        lines = telling_lines(heard, quantity) if share.evidence else ()
+        lines = heard.telling(quantity) if share.evidence else ()
         failure = Failure(
             self.limit,
             reading(quantity, lasting.level),
@@ -166,7 +166,7 @@ class Checking:
             lasting.equivalent,
             share.evidence,
             minute.machines,
-            tuple(heard.ties[index].hz for index in lines),
+            tuple(tie.hz for tie in lines),
         )
         self.failed_at = self.failed_at or minute.start + heard.length
         if share.source is Source.STATION:

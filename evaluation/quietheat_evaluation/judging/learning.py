@@ -10,7 +10,6 @@ from quietheat_core.periods import MINUTE_S
 from quietheat_core.quantities import LINEAR, MAXIMA, Quantity
 from quietheat_evaluation.judging.machines import Machines
 from quietheat_evaluation.judging.minute import MinuteFeatures
-from quietheat_evaluation.judging.tones import tones_db
 from quietheat_store.register.paths import Path, PathSource
 
 BEFORE_MINUTES, BETWEEN_MINUTES, AFTER_MINUTES = 3, 2, 2
@@ -71,7 +70,7 @@ def _measured(
         difference = fmean(on) - background
         if timed and difference - spread > _CLEAR_OF_BACKGROUND * background:
             lines_off, lines_on = (
-                fmean([to_energy(tones_db(one.heard.ties, quantity)) for one in side]) for side in (low, high)
+                fmean([to_energy(one.heard.lines_db(quantity)) for one in side]) for side in (low, high)
             )
             # The station kept this share of its sound on the low side, by the reference that rose most.
             kept = to_energy(-_greatest_rise_db(under, over, quantity))
@@ -156,6 +155,6 @@ def _bounded_by_all(now: MinuteFeatures, run: Sequence[Observation]) -> Path:
             for key, own in last.plant_db.items()
         },
         most={q: middle([one.most(q) for one in heard]) for q in quantities},
-        lines={q: round(max(tones_db(one.ties, q) for one in heard), 2) for q in quantities},
+        lines={q: round(max(one.lines_db(q) for one in heard), 2) for q in quantities},
         gains=tuple((tie.reference, tie.hz, tie.gain_db) for tie in clearest.ties if tie.gain_db is not None),
     )

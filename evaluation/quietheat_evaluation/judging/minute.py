@@ -1,13 +1,19 @@
 """One minute of one point: what was heard, and how much of it was the station's."""
 
 from enum import StrEnum
+from functools import lru_cache
 
 from msgspec import Struct, field
 
 from quietheat_core.frame import Flag, Tone
+from quietheat_core.levels import to_db
 from quietheat_core.periods import MINUTE_S
 from quietheat_core.quantities import Quantity
+from quietheat_evaluation.judging.tones import energies
 from quietheat_evaluation.judging.verdict import Evidence, Reason, Remedy, Source
+
+_TELLING = 0.1
+"""A line names its machine if it has this share of the strongest one's energy."""
 
 
 class Character(StrEnum):
@@ -66,6 +72,21 @@ class MinuteFeatures(Struct, frozen=True, kw_only=True, gc=False):
     def most(self, quantity: Quantity) -> float:
         """Return all that was heard of a quantity, less the passing sounds of a household."""
         return self.recurring.get(quantity) or self.steady[quantity]
+
+    def lines_db(self, quantity: Quantity) -> float:
+        """Return what the tied lines alone read in a quantity."""
+        return _weighed(self.ties, quantity)[0]
+
+    def telling(self, quantity: Quantity) -> tuple[Tie, ...]:
+        """Return the tied lines that matter to a quantity."""
+        return _weighed(self.ties, quantity)[1]
+
+
+@lru_cache(maxsize=256)
+def _weighed(ties: tuple[Tie, ...], quantity: Quantity) -> tuple[float, tuple[Tie, ...]]:
+    parts = energies(ties, quantity)
+    least = _TELLING * max(parts, default=0.0)
+    return to_db(sum(parts)), tuple([tie for tie, part in zip(ties, parts, strict=True) if part > least])
 
 
 class Share(Struct, frozen=True, kw_only=True, gc=False):

@@ -68,7 +68,7 @@ class Paths:
 
     def predictions(self, heard: MinuteFeatures, machines: Machines) -> list[Prediction]:
         """Return what each path that is kept says of a minute. One that has moved says only by how much."""
-        found = [predict(one, machines, heard.ties) for one in self.kept(heard.start)]
+        found = [predict(one, machines, heard) for one in self.kept(heard.start)]
         return [replace(one, least={}, most={}) if one.path.moved_db(heard.start) else one for one in found]
 
     def learn(
@@ -102,7 +102,7 @@ class Paths:
         earlier = run[-MOVED_MINUTES:-1]
         if not has_turned(prediction.moved_db) or len(earlier) < MOVED_MINUTES - 1:
             return None
-        if not all(has_turned(predict(path, one.machines, one.heard.ties).moved_db) for one in earlier):
+        if not all(has_turned(predict(path, one.machines, one.heard).moved_db) for one in earlier):
             return None
         by_db = 0.0 if moved else prediction.moved_db or 0.0
         self._put(replace(path, moves=tuple(sorted([*path.moves, (now + MINUTE_S, by_db)]))))
@@ -110,7 +110,7 @@ class Paths:
 
     def _add(self, new: Path, now: Observation, predictions: Sequence[Prediction]) -> None:
         """Add a path. It replaces the quiet minutes that it betters, and the least useful of too many."""
-        own = predict(new, now.machines, now.heard.ties).most
+        own = predict(new, now.machines, now.heard).most
         bettered = [
             one.path
             for one in predictions
@@ -153,7 +153,7 @@ def _is_news(
         (one for one in reversed(run) if _is_at(new, one.machines) and not one.machines.stopped), run[-1]
     )
     holding = (one.path for one in predictions if not one.path.moved_db(new.learnt_at))
-    known = [predict(one, then.machines, then.heard.ties) for one in holding]
+    known = [predict(one, then.machines, then.heard) for one in holding]
     tested = new.source is PathSource.STANDSTILL
     if tested and not any(one.most and one.path.source is new.source for one in known):
         return True

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from msgspec import Struct
+
 from quietheat_core.levels import SILENCE_DB, energy_sum, to_db, to_energy
 from quietheat_core.quantities import Quantity
 from quietheat_evaluation.judging.machines import Machines
 from quietheat_evaluation.judging.minute import MinuteFeatures, Tie
-from quietheat_evaluation.judging.tones import tones_db
 from quietheat_store.register.paths import Path
 
 MOVED_DB = 3.0
@@ -41,7 +42,7 @@ class Prediction:
     """How far the lines' gain is from the path's, if they can be compared at the same speed."""
 
 
-def predict(path: Path, machines: Machines, ties: Sequence[Tie]) -> Prediction:
+def predict(path: Path, machines: Machines, heard: MinuteFeatures) -> Prediction:
     """Return what a path says while the references read as they do now."""
     ratios = {
         one: hz / path.speeds_hz[one] for one, hz in machines.speeds_hz.items() if one in path.speeds_hz
@@ -50,7 +51,7 @@ def predict(path: Path, machines: Machines, ties: Sequence[Tie]) -> Prediction:
     same_speed = all(abs(ratio - 1) <= _SAME_SPEED for ratio in own)
     faster_db = [min(_AFFINITY_DB * math.log10(ratio), _REACH_DB) for ratio in own]
     uncertainty_db = _UNCERTAINTY_DB if same_speed else _AT_ANOTHER_SPEED_DB
-    change_db = _gain_change_db(path, ties, ratios)
+    change_db = _gain_change_db(path, heard.ties, ratios)
     moved_db = change_db if same_speed else None
     bases = {
         one: level_db - path.activity_db.get(one, -math.inf)
@@ -82,16 +83,16 @@ def predict(path: Path, machines: Machines, ties: Sequence[Tie]) -> Prediction:
             rise_db = max(overall + [own[quantity] for own in plants.values() if quantity in own])
             if rise_db <= _REACH_DB:
                 # A line that has grown by more than its machine speaks for itself.
-                grown = to_energy(tones_db(ties, quantity)) - to_energy(
+                grown = to_energy(heard.lines_db(quantity)) - to_energy(
                     path.lines.get(quantity, SILENCE_DB) + rise_db
                 )
                 most[quantity] = to_db(to_energy(then_db + rise_db + uncertainty_db) + max(grown, 0.0))
 
     least = {}
     felt = [bases.get(one, -math.inf) for one in path.stepped if one not in path.plant_db]
-    heard = [plants[one] for one in path.stepped if one in plants]
-    for quantity, then_db in path.least.items() if felt or heard else ():
-        rises = [own.get(quantity, own.get(Quantity.LAEQ, -math.inf)) for own in heard]
+    rose = [plants[one] for one in path.stepped if one in plants]
+    for quantity, then_db in path.least.items() if felt or rose else ():
+        rises = [own.get(quantity, own.get(Quantity.LAEQ, -math.inf)) for own in rose]
         # A base that only shakes more, as a loose sensor's does, makes no more flow noise.
         rise_db = min(felt + (rises or [max(min(faster_db, default=0.0), 0.0)]))
         if abs(rise_db) <= _REACH_DB:
@@ -117,8 +118,7 @@ def _gain_change_db(path: Path, ties: Iterable[Tie], ratios: Mapping[str, float]
     return round(median(changes), 1) if changes else None
 
 
-@dataclass(frozen=True, slots=True)
-class Bounds:
+class Bounds(Struct, frozen=True, gc=False):
     """What all evidence says of one quantity. Silence stands for nothing, and infinity for no bound."""
 
     lines_db: float
@@ -138,7 +138,7 @@ def bounds(predictions: Sequence[Prediction], heard: MinuteFeatures, quantity: Q
     nothing if a later path allows less. One step may also be a coincidence. If an earlier path allows less,
     it only keeps that path from clearing, until a second step bears it out.
     """
-    lines_db = tones_db(heard.ties, quantity)
+    lines_db = heard.lines_db(quantity)
     ceilings = [(one.path.learnt_at, one.most[quantity]) for one in predictions if quantity in one.most]
 
     def is_denied(level_db: float, after: float, before: float) -> bool:

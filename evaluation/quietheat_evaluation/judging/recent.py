@@ -79,7 +79,8 @@ def quantile(values: Floats, share: float = 0.5) -> Floats:
     ranked[..., :length], ranked[..., length] = values, np.nan
     ranked.sort()
     places = (share * np.isnan(ranked).argmax(axis=-1)).astype(np.intp)
-    return ranked.take(np.arange(0, ranked.size, length + 1).reshape(places.shape) + places)
+    found: Floats = ranked.take(np.arange(0, ranked.size, length + 1).reshape(places.shape) + places)
+    return found
 
 
 def scatter_of(rows: Floats) -> Floats:

@@ -1,13 +1,15 @@
 """One minute of a room, a boundary or a floor, with its passing sounds taken out of each quantity."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
+from functools import lru_cache
 
 from msgspec.structs import replace
 
 from quietheat_core.bands import a_weighting_db, exact_hz
 from quietheat_core.frame import FRAME_S, Frame, Tone
-from quietheat_core.levels import to_db
+from quietheat_core.levels import to_db, to_energy
 from quietheat_core.quantities import LINEAR, MAIN_QUANTITY, MAXIMA, OCTAVE, Quantity
 from quietheat_evaluation.judging import steadiness
 from quietheat_evaluation.judging.minute import MinuteFeatures
@@ -33,6 +35,8 @@ _TICKING_REACH_DB, _TALK_REACH_DB = 20.0, 15.0
 """An octave that adds less than this under the dB(A) holds none of a clock's, or of talk's, sound."""
 _MOST_SECONDS, _WELL_UNDER_DB = 0.6, 2.0
 _LOWER_EDGE_A_DB = {quantity: a_weighting_db(exact_hz(band) / 2**0.5) for band, quantity in OCTAVE.items()}
+_energy = lru_cache(maxsize=4096)(to_energy)
+"""1 s levels come in tenths of a decibel, so there are few of them."""
 
 
 def series_of(frames: Sequence[Frame], quantity: Quantity, start: int, length: int) -> Series:
@@ -103,7 +107,7 @@ class Separation:
         def holds(ceiling: Ceiling) -> bool:
             if not dips:
                 return True
-            level_db = _mean([level for level in levels if level <= ceiling.level_db])
+            level_db = _mean(levels[: bisect_right(levels, ceiling.level_db)])
             if (
                 level_db <= dips[-1] + _SHALLOW_DIP_DB
                 or level_db <= tones_db(self._tones, self._main) + _TONES_CARRY_DB
@@ -153,9 +157,7 @@ class Separation:
         disturbed = 0 if self._restless else self._passing.get(self._main, 0)
         if not disturbed and not self._restless and levels[-1] - levels[0] <= steadiness.MARGIN_DB:
             return
-        calm = steadiness.ranked(
-            [level for second, level in enumerate(series) if not disturbed >> second & 1]
-        )
+        calm = steadiness.ranked(steadiness.without(series, disturbed)) if disturbed else levels
         if len(calm) < _FEWEST_S:
             calm, disturbed = levels, 0
         floor = steadiness.floor_ceiling(calm, _FLAT_RESTLESS_DB if self._restless else _FLAT_BAND_DB)
@@ -212,10 +214,7 @@ class Separation:
             self._unsteady.add(quantity)
         if not passing:
             return
-        kept = [
-            level for second, level in enumerate(series) if level is not None and not passing >> second & 1
-        ]
-        if kept:
+        if kept := [level for level in steadiness.without(series, passing) if level is not None]:
             self._passing[quantity] = passing
             self._steady[quantity] = round(_mean(kept), 2)
 
@@ -238,4 +237,4 @@ def _ticks(frames: Sequence[Frame]) -> bool:
 
 
 def _mean(levels_db: Sequence[float]) -> float:
-    return to_db(sum([10.0 ** (0.1 * level_db) for level_db in levels_db]) / len(levels_db))
+    return to_db(sum(map(_energy, levels_db)) / len(levels_db))

@@ -15,7 +15,7 @@ from quietheat_evaluation.judging.machines import Machines
 from quietheat_evaluation.judging.minute import Character, Minute, MinuteFeatures, Share
 from quietheat_evaluation.judging.prediction import Prediction, bounds
 from quietheat_evaluation.judging.rules import Rules
-from quietheat_evaluation.judging.tones import energies, is_mains, tones_db
+from quietheat_evaluation.judging.tones import is_mains, tones_db
 from quietheat_evaluation.judging.verdict import Evidence, Reason, Remedy, Source
 
 _DEPENDENT = MAXIMA | LINEAR
@@ -28,8 +28,6 @@ _CREST_DB = 10.0
 """How far the maximum of a station that a path has cleared may lie above its level."""
 _HUM_DB = 14.0
 """The tones of real pumps and fans lie up to this far under their level."""
-_TELLING = 0.1
-"""A line names its machine if it has this share of the strongest one's energy."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,7 +101,7 @@ class Shares:
         entered = self.entered.get(quantity)
         by_hand = untied.level if untied.background is not None and entered and entered.same_period else None
         ways = (
-            (Evidence.LINES, found.lines_db, _makers(heard, quantity)),
+            (Evidence.LINES, found.lines_db, [tie.reference for tie in heard.telling(quantity)]),
             (Evidence.STEPS, steps_db, [heard.follows or ""]),
             (Evidence.PATH, found.path_db, found.stepped),
             (Evidence.BACKGROUND, by_hand or SILENCE_DB, ()),
@@ -181,14 +179,3 @@ def _share(level: float | None, most: float, doubt: Reason, digits: int = 2, **m
     if level is not None and most <= level:
         return Share(level=level, **more)
     return Share(level=level, at_most=most, doubt=doubt, **more)
-
-
-def telling_lines(heard: MinuteFeatures, quantity: Quantity) -> list[int]:
-    """Return the places of the tied lines that matter to a quantity."""
-    parts = energies(heard.ties, quantity)
-    least = _TELLING * max(parts, default=0.0)
-    return [index for index, part in enumerate(parts) if part > least]
-
-
-def _makers(heard: MinuteFeatures, quantity: Quantity) -> list[str]:
-    return [heard.ties[index].reference for index in telling_lines(heard, quantity)]

@@ -7,9 +7,10 @@ an integer here: bit 0 is the first second.
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
+
+from msgspec import Struct
 
 Series = Sequence[float | None]
 """A level for each second; None where there is no valid one."""
@@ -28,8 +29,7 @@ _HELD_IN_A_ROW_S = 10
 _HELD_WITHIN_DB = 3.5
 
 
-@dataclass(frozen=True, slots=True)
-class Ceiling:
+class Ceiling(Struct, frozen=True, gc=False):
     level_db: float
     """Seconds above it are passing."""
     steady: bool
@@ -44,6 +44,14 @@ def ranked(series: Series) -> list[float]:
 def above(series: Series, level_db: float) -> int:
     """Return the seconds that are above a level."""
     return sum([1 << second for second, level in enumerate(series) if level is not None and level > level_db])
+
+
+def without(series: Series, seconds: int) -> Series:
+    """Return the levels of all other seconds than these."""
+    kept: list[float | None] = []
+    for run in runs(~seconds & (1 << len(series)) - 1):
+        kept += series[run.start : run.stop]
+    return kept
 
 
 def runs(seconds: int) -> Iterator[range]:

@@ -1,9 +1,13 @@
 """The ways in which minutes become the level that a limit is compared with."""
 
+import math
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from quietheat_core.levels import to_db, to_energy
 from quietheat_evaluation.judging.minute import Minute
+
+_LEVEL, _ENERGY = itemgetter(1), itemgetter(3)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,14 +48,16 @@ class SustainedLevel:
         )
         while window[0][0] <= start - self.window_s:
             del window[0]
-        levels = sorted([one[1] for one in window] + [level] * (self.count * alone))
-        found = None
-        if len(levels) >= self.count:
-            found = levels[-self.count], False
-        if self.by_energy and not (repeat and (len(levels) < 2 or levels[-2] <= limit)):
-            equivalent = round(to_db(sum([one[3] for one in window]) / self.window_s), 2)
-            if equivalent > (found[0] + 0.005 if found else limit):
-                found = equivalent, True
+        equivalent = (
+            round(to_db(sum(map(_ENERGY, window)) / self.window_s), 2) if self.by_energy else -math.inf
+        )
+        if self.highest and level <= self.highest.level <= limit and equivalent <= self.highest.level:
+            return None
+        levels = sorted([*map(_LEVEL, window), *[level] * (self.count * alone)])
+        found = (levels[-self.count], False) if len(levels) >= self.count else None
+        once = repeat and (len(levels) < 2 or levels[-2] <= limit)
+        if not once and equivalent > (found[0] + 0.005 if found else limit):
+            found = equivalent, True
         if found is None or (self.highest and found[0] <= min(self.highest.level, limit)):
             return None
         reading = self._reading(*found, limit, alone)
