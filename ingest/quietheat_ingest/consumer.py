@@ -1,4 +1,7 @@
-"""The MQTT consumer. Its callback only queues; one writer batches, stores, and sends the receipts."""
+"""The MQTT consumer. Its callback only queues; one writer batches, stores, and sends the receipts.
+
+While the writer waits for the level store, the next batch is packed.
+"""
 
 import logging
 import math
@@ -6,8 +9,10 @@ import threading
 import time
 import uuid
 from collections import Counter, deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 from quietheat_core import messages
 from quietheat_core.endpoint import Endpoint
@@ -19,8 +24,10 @@ from quietheat_core.site import Site
 from quietheat_core.text import N_
 from quietheat_ingest.bulk_client import BulkClient
 from quietheat_ingest.intake import Message, Taken, take_in
+from quietheat_ingest.parsing import packed_of
 from quietheat_ingest.rate_limit import RateLimiter
 from quietheat_store.levels import LevelStore
+from quietheat_store.levels.packing import PackedFrame
 from quietheat_store.register import Register, listeners
 from quietheat_store.register.refusals import Refusal
 
@@ -28,11 +35,19 @@ log = logging.getLogger(__name__)
 
 _QUEUE_LENGTH = 50_000
 _BATCH_LENGTH = 4000
+_WORTH_A_BATCH = 1000
+"""Fewer messages wait for more, and are not packed ahead."""
 _GATHER_S = 0.02
 _LONGEST_GATHER_S = 0.25
 _RETRY_S = 1.0
 _REPORT_S = 60
 _ALL = ("+/+",)
+
+
+class _Batch(NamedTuple):
+    messages: list[Message]
+    arrived_at: list[float]
+    packed: list[PackedFrame | None]
 
 
 class Consumer:
@@ -65,6 +80,7 @@ class Consumer:
         prefix = "" if share is None else f"$share/{share}/"
         self._topics = [prefix + messages.topic(kind, point) for kind in channels for point in points]
         self._turned_away: deque[Refusal] = deque(maxlen=_BATCH_LENGTH)
+        self._next: _Batch | None = None
         self._reported_at: dict[str | None, float] = {}
         self._arrived = threading.Event()
         self._quiet_until = 0.0
@@ -82,7 +98,7 @@ class Consumer:
         try:
             while not stop.is_set():
                 self._report_listening(subscription.ready)
-                if self._gather() and (taken := self._store(stop)):
+                if (self._next or self._gather()) and (taken := self._store(stop)):
                     client.publish_all(
                         (messages.topic(Channel.RECEIPT, address), messages.RECEIPT.encode(receipt))
                         for address, receipt in taken.answers
@@ -139,14 +155,40 @@ class Consumer:
             time.sleep(_GATHER_S)
         return bool(self.waiting or self._turned_away)
 
-    def _store(self, stop: threading.Event) -> Taken | None:
+    def _take_batch(self) -> _Batch:
         queued = [self.waiting.popleft() for _ in range(min(len(self.waiting), _BATCH_LENGTH))]
-        batch, arrived_at = [one[0] for one in queued], [one[1] for one in queued]
+        batch = [one[0] for one in queued]
+        return _Batch(batch, [one[1] for one in queued], packed_of(batch))
+
+    @contextmanager
+    def _packing_ahead(self) -> Iterator[None]:
+        """Packs the next batch in a thread. Beside a transaction, that would keep the register locked."""
+        if self._next or len(self.waiting) < _WORTH_A_BATCH:
+            yield
+            return
+        with ThreadPoolExecutor(1, thread_name_prefix="packing") as packer:
+            ahead = packer.submit(self._take_batch)
+            try:
+                yield
+            finally:
+                self._next = ahead.result()
+
+    def _store(self, stop: threading.Event) -> Taken | None:
+        batch, self._next = self._next or self._take_batch(), None
         refused = [self._turned_away.popleft() for _ in range(len(self._turned_away))]
-        stores = self._levels, self._register
         while True:
             with self.store_outage.watching():
-                return take_in(batch, self._site(), *stores, time.time(), refused, arrived_at=arrived_at)
+                return take_in(
+                    batch.messages,
+                    self._site(),
+                    self._levels,
+                    self._register,
+                    time.time(),
+                    refused,
+                    arrived_at=batch.arrived_at,
+                    packed=batch.packed,
+                    meanwhile=self._packing_ahead,
+                )
             self._report_listening(True)
             if stop.wait(_RETRY_S):
                 return None

@@ -1,6 +1,7 @@
 """From a batch of MQTT messages to stored frames, and the receipts that may then be sent."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cache
 
@@ -11,9 +12,10 @@ from quietheat_core.messages import REPLAY, Receipt
 from quietheat_core.periods import HOUR_S, MINUTE_S, iso
 from quietheat_core.site import Site
 from quietheat_ingest import precedence, senders
-from quietheat_ingest.parsing import MAX_AHEAD_S, Delivery, Message, parse
+from quietheat_ingest.parsing import MAX_AHEAD_S, Delivery, Message, packed_of, parse
 from quietheat_ingest.precedence import Contest
 from quietheat_store.levels import LevelStore
+from quietheat_store.levels.packing import PackedFrame
 from quietheat_store.register import (
     Register,
     audit,
@@ -54,14 +56,19 @@ def take_in(
     turned_away: Sequence[Refusal] = (),
     *,
     arrived_at: Sequence[float] | None = None,
+    packed: Sequence[PackedFrame | None] | None = None,
+    meanwhile: Callable[[], AbstractContextManager[object]] = nullcontext,
     replacing_by: str | None = None,
 ) -> Taken:
     """Stores what is good and sets aside what is not. After an UnavailableError, call it again.
 
-    `arrived_at` has the time of each message, if they have waited. With a name as `replacing_by`, frames
-    replace the stored ones, and the audit log says so.
+    `arrived_at` has the time of each message, if they have waited, and `packed` their `packed_of`, if that is
+    known. `meanwhile` is entered for as long as the level store is waited for. With a name as `replacing_by`,
+    frames replace the stored ones, and the audit log says so.
     """
-    deliveries, unusable = parse(batch, arrived_at or [now] * len(batch), site, now)
+    deliveries, unusable = parse(
+        batch, packed or packed_of(batch), arrived_at or [now] * len(batch), site, now
+    )
     with register.write() as connection:
         feeds.lock(connection)
         known = _admit(connection, deliveries, now)
@@ -70,14 +77,15 @@ def take_in(
         feeds.save(connection, known.values())
         retention.hold(connection, _minutes(claims.items()), now)
 
-    contest = Contest(levels.sensed_frames(doubtful), replacing_by)
-    for delivery in deliveries:
-        contest.enter(delivery)
-    if contest.displaced:
-        # Before they are overwritten, so that no crash leaves a change without its trace.
-        with register.write() as connection:
-            _keep_displaced(connection, contest, site, replacing_by, now)
-    contest.write(levels)
+    with meanwhile():
+        contest = Contest(levels.sensed_frames(doubtful), replacing_by)
+        for delivery in deliveries:
+            contest.enter(delivery)
+        if contest.displaced:
+            # Before they are overwritten, so that no crash leaves a change without its trace.
+            with register.write() as connection:
+                _keep_displaced(connection, contest, site, replacing_by, now)
+        contest.write(levels)
 
     set_aside = [*turned_away, *unusable, *(one for delivery in deliveries for one in delivery.refusals)]
     with register.write() as connection:

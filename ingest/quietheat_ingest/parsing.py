@@ -65,14 +65,22 @@ class Delivery:
             self.refused.append(arrival.frame.start)
 
 
+def packed_of(batch: Sequence[Message]) -> list[PackedFrame | None]:
+    """Returns the packed frame of each message that is a usual frame. It is most of ingest's work."""
+    return transcode([payload if topic.startswith(_FRAMES) else b"" for topic, payload in batch])
+
+
 def parse(
-    batch: Sequence[Message], arrived_at: Sequence[float], site: Site, now: float
+    batch: Sequence[Message],
+    packed: Sequence[PackedFrame | None],
+    arrived_at: Sequence[float],
+    site: Site,
+    now: float,
 ) -> tuple[list[Delivery], list[Refusal]]:
     """Returns the deliveries, and the messages that are of no use."""
     deliveries: dict[tuple[str, str], Delivery] = {}
     routes: dict[tuple[str, str], tuple[Delivery, Sensor, Channel]] = {}
     refusals = []
-    packed = transcode([payload if topic.startswith(_FRAMES) else b"" for topic, payload in batch])
     for (topic, payload), frame, at in zip(batch, packed, arrived_at, strict=True):
         try:
             sender = messages.sender_of(payload)

@@ -7,8 +7,10 @@ from paho.mqtt import publish
 from benchmarks.fleet_station import site_text
 from quietheat.server.workers import working
 from quietheat_core import messages
+from quietheat_core.errors import UnavailableError
 from quietheat_core.messages import Calibration, Receipt, Reference
 from quietheat_core.mqtt import broker_client, parse_broker
+from quietheat_core.text import N_
 from quietheat_edge.delivery.batch import deliver
 from quietheat_ingest.consumer import Consumer
 from quietheat_ingest.intake import take_in
@@ -135,3 +137,27 @@ def test_a_backlog_over_the_rate_drains_whole_and_an_oversized_message_is_named(
     rate, size = (one["reason"] for one in quietheat("refused", "--json", *bench.options).json())
     assert "more than 100 messages a second" in rate
     assert size == "the message has 100000 bytes; the limit is 16384"
+
+
+def test_batches_that_are_packed_ahead_keep_their_order_through_an_outage(bench, monkeypatch):
+    for name, value in {"_BATCH_LENGTH": 4, "_WORTH_A_BATCH": 1, "_RETRY_S": 0}.items():
+        monkeypatch.setattr(f"quietheat_ingest.consumer.{name}", value)
+    write, failing = bench.levels.write_packed, iter([True, True, False, True])
+
+    def unreliable(packed):
+        if next(failing, False):
+            raise UnavailableError(N_("it does not answer"))
+        return write(packed)
+
+    monkeypatch.setattr(bench.levels, "write_packed", unreliable)
+    consumer = Consumer(
+        parse_broker("mqtt://127.0.0.1", ""), lambda: bench.site, bench.levels, bench.register
+    )
+    sent = frames(START, 1, laeq=36) + frames(START, 1, laeq=50)
+    consumer._on_messages([(TOPIC, messages.FRAME.encode(frame)) for frame in sent])
+    receipts = [consumer._store(threading.Event()).receipts[BEDROOM] for _ in range(3)]
+    starts = list(range(START, START + 60, 10))
+    assert [start for one in receipts for start in one.stored] == starts
+    assert [start for one in receipts for start in one.refused] == starts
+    stored = bench.levels.frames([BEDROOM], START, START + 60)[BEDROOM]
+    assert [frame.levels["laeq"] for frame in stored] == [36] * 6
