@@ -9,9 +9,11 @@ import os
 import secrets
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.pool import AsyncResult, Pool
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from quietheat.demo import feeding, town
@@ -32,6 +34,7 @@ from quietheat_evaluation.history.repository import SiteRepository
 from quietheat_store.register.accounts import UserRole
 
 _USER = "demo"
+_NICER = 5
 _BANNER = N_("Demo: all stations and levels are simulated.")
 _OPENING = N_(
     "The stations and their levels are simulated. Intake, stores, evaluator and console are the real ones."
@@ -62,6 +65,7 @@ def run(folder: Path, language: Language, host: str, port: int) -> None:
             return
         feeding.send_last_minutes(repository, began)
         week = _fill(pool, settings, began, 1)
+        _give_way(multiprocessing.active_children())
         workers: list[Callable[[threading.Event], None]] = [
             console,
             _watch_since_yesterday(repository).run,
@@ -84,6 +88,13 @@ def _fill(pool: Pool, settings: Settings, began: int, stage: int) -> "dict[str, 
         one.id: pool.apply_async(feeding.fill, (settings, began, one, town.first_and_rest(one, began)[stage]))
         for one in town.PLANTS
     }
+
+
+def _give_way(processes: Sequence[BaseProcess]) -> None:
+    """Lower the priority of the processes, which take every core, so that pages go first."""
+    for process in processes:
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid or 0, os.getpriority(os.PRIO_PROCESS, 0) + _NICER)
 
 
 def _finish(jobs: "dict[str, AsyncResult[None]]", stop: threading.Event) -> bool:

@@ -16,6 +16,7 @@ ZONE = ZoneInfo("Asia/Shanghai")
 NIGHTS = 7
 Span = tuple[int, int]
 _SLOT_S = 2 * HOUR_S
+_LATELY_S = 10 * MINUTE_S
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,13 +132,15 @@ def fast_span(plant: Plant, began: int) -> range:
 def first_and_rest(plant: Plant, began: int) -> tuple[list[Span], list[Span]]:
     """Return what the first page needs of a station's past, and the rest of its week.
 
-    That page goes by the last two periods. Of a station that is failing, the night that failed will do.
+    That page goes by the period that ended last, and by how the present one stands. Of a station that is
+    failing, the night that failed will do.
     """
     night, week = night_before(began), night_before(began, NIGHTS - 1).start
     if plant.fast_on_night == 0:
         return [(night.start, night.end)], [(week, night.start), (night.end, began)]
     ended = period_at(period_at(began, ZONE).start - 1, ZONE)
-    return [(ended.start, began)], [(week, ended.start)]
+    lately = max(ended.end, began - plant.silent_for_s - _LATELY_S)
+    return [(ended.start, ended.end), (lately, began)], [(week, ended.start), (ended.end, lately)]
 
 
 def stop_test_changes(began: int) -> range:
