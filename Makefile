@@ -1,13 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint manual messages lock
+.PHONY: demo test lint manual messages lock grafana-libraries
 
 demo: .venv/server.stamp
 	$(BIN)/quietheat demo
 
+# Three workers fill two cores, since many tests wait for a server. In the folders' own order the long
+# files come early; xdist would start with those that have the most tests, and end on the long ones.
 test: .venv/dev.stamp
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder --durations 15
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -23,6 +25,10 @@ manual: .venv/dev.stamp
 # Adds new messages to the Chinese catalogue, and drops those that are gone.
 messages: .venv/dev.stamp
 	$(BIN)/python -m tools.catalogue
+
+# Needs npm. Without these, the tests that use Grafana's own code are skipped.
+grafana-libraries:
+	cd tests/dashboards/grafana && npm ci --loglevel error
 
 # Needs uv. Pins every package for every platform.
 lock:

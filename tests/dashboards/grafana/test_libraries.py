@@ -1,26 +1,27 @@
-"""The dashboards in Grafana's own JavaScript libraries. docs/grafana.md says how to install them."""
+"""The dashboards in Grafana's own JavaScript libraries. `make grafana-libraries` installs them."""
 
 import json
-import os
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from quietheat_store.levels import Grain, Summary
-from testbed.servers import require
+from testbed.servers import missing, require
 from testbed.station import BEDROOM, at
 from tests.dashboards.grafana.fleet import HOSTILE, view
 
-MODULES = os.environ.get("GRAFANA_NODE_MODULES")
-pytestmark = pytest.mark.skipif(not MODULES, reason="GRAFANA_NODE_MODULES is unset (see docs/grafana.md)")
+
+@pytest.fixture(scope="module", autouse=True)
+def _libraries():
+    if not Path(__file__).with_name("node_modules").is_dir():
+        missing("Grafana's libraries are not installed (run `make grafana-libraries`)")
 
 
 def in_grafana(dashboards=(), shown=()):
     done = subprocess.run(
         [require("node"), Path(__file__).with_name("libraries.cjs")],
         input=json.dumps({"dashboards": list(dashboards), "shown": list(shown)}),
-        env=os.environ | {"NODE_PATH": MODULES},
         capture_output=True,
         text=True,
     )

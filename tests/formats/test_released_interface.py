@@ -4,7 +4,7 @@ from pathlib import Path
 
 from testbed import interface
 
-RELEASES = sorted(Path(__file__).with_name("formats").glob("interface/*.txt"))
+RELEASES = sorted(Path(__file__).parent.glob("interface/*.txt"))
 
 
 def test_every_entry_of_each_released_interface_is_still_there(tmp_path):
