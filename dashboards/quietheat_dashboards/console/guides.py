@@ -5,14 +5,14 @@ from fnmatch import fnmatchcase
 from quietheat_core.text import Language
 
 GUIDES = {
-    "guides/alerts": ("/alerts*", "/exclusions*", "/stations/*/*/advice"),
+    "guides/alerts": ("/", "/alerts*", "/exclusions*", "/stations/*/*/advice"),
     "guides/complaint": ("/complaints*", "/explorer/*"),
     "guides/stop-test": ("/stop-tests*",),
     "guides/inspection": ("/maintenance*", "/repairs/*"),
     "guides/report": ("/exports/*", "/summary", "/records/*"),
     "guides/station": ("/devices*", "/settings/device"),
     "guides/administration": ("/settings*", "/users*", "/account*", "/log"),
-    "verdicts": ("/stations/*/*",),
+    "verdicts": ("/stations/*",),
     "tutorial": ("*",),
 }
 """The first guide with a pattern that fits a page's path is its guide."""

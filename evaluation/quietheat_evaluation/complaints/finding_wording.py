@@ -204,7 +204,7 @@ def what_to_measure(finding: Finding) -> Text | None:
         return N_(
             "Measure in the bedroom with windows shut, 1.2 m above the floor and 1 m from the walls: LAeq "
             "and the octaves from 31.5 to 500 Hz, with the pumps running, stopped and running again. Add "
-            "the room to the site file as a point, correct this complaint to name it, make the stop test "
+            "the room as a point under Settings, correct this complaint to name it, make the stop test "
             "and import the meter's log. A sensor left there for a few nights also catches a sound that "
             "comes and goes."
         )

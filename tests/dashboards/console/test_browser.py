@@ -117,6 +117,22 @@ def test_ticked_stations_are_silenced_together_and_a_slip_loses_nothing(page, co
     }
 
 
+def test_a_form_that_is_sent_twice_while_the_server_works_is_entered_once(page):
+    page.goto("/complaints/new?subject=north-3")
+    # The listener stands in for a slow server: it notes what would be sent, and keeps the page.
+    sent = page.evaluate("""() => {
+      const sent = [];
+      addEventListener("submit", (event) => (sent.push(!event.defaultPrevented), event.preventDefault()));
+      const button = document.querySelector("main button.primary");
+      button.click();
+      button.click();
+      dispatchEvent(new Event("pageshow"));
+      button.click();
+      return sent;
+    }""")
+    assert sent == [True, False, True]
+
+
 def test_the_main_pages_fit_a_phone_and_axe_finds_nothing_serious(page, console):
     console.bench.set_site(TOWN.replace('"北区3号换热站"', json.dumps(MARKUP + "w" * 60)))
     axe, faults = Axe(), []

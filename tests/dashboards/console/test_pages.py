@@ -232,6 +232,8 @@ def test_each_page_links_to_its_guide_in_the_visitors_language(console):
     vera = console.visitor("vera")
     for path, guide in (
         (POINT, "verdicts"),
+        ("/stations/north-3", "verdicts"),
+        ("/", "guides/alerts"),
         ("/alerts?language=zh", "zh/guides/alerts"),
         ("/login", "tutorial"),
     ):

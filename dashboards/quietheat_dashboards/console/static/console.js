@@ -7,6 +7,17 @@ document.addEventListener("click", ({ target }) => {
   for (const more of all(".more[open]")) more.open = more.contains(target);
 });
 
+// A finding or an upload can take seconds, and a second press would enter the form twice.
+const RESEND_AFTER_MS = 20000;
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.getAttribute("method") !== "post") return;
+  if (form.hasAttribute("aria-busy")) return event.preventDefault();
+  form.setAttribute("aria-busy", "true");
+  setTimeout(() => form.removeAttribute("aria-busy"), RESEND_AFTER_MS);
+});
+addEventListener("pageshow", () => all("form[aria-busy]").forEach((form) => form.removeAttribute("aria-busy")));
+
 // A list's filters apply as soon as one is chosen.
 for (const select of all(".filters select")) {
   select.addEventListener("change", () => select.form.requestSubmit());
