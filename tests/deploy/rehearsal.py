@@ -9,6 +9,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import socket
 import subprocess
 import sys
@@ -22,6 +23,7 @@ from testbed.installation import Form
 from testbed.servers import wait_for
 from tests.deploy.brokers import BEDROOM, DEPLOY, PUMP, read_environment
 from tests.deploy.units import started
+from tests.manual.pages import DOCS, blocks
 
 HOME, UNITS = Path("/etc/quietheat"), Path("/etc/systemd/system")
 QUIETHEAT = "/usr/local/bin/quietheat"
@@ -115,6 +117,33 @@ def use_the_console(scratch, log):
             wait_for(lambda: "is unavailable" in (scratch / "joined.log").read_text(), "its cut")
 
 
+def restore(scratch, logs):
+    """As on a new machine that has the site's folder: both stores are gone, and the service has run once."""
+    data = Path("/var/lib/quietheat")
+    shutil.copy(data / "second.zip", scratch)
+    for folder in (data, Path("/var/lib/quietheat-influxdb")):
+        run("find", folder, "-mindepth", "1", "-delete")
+    shutil.copy(scratch / "second.zip", data / "2026-03-15.zip")
+
+    def unit(name, log=None):
+        return started(UNITS / f"quietheat{name}.service", log or logs[name], as_its_user=True)
+
+    with unit("-broker"), unit("-influxdb"):
+        with unit("", log := scratch / "new.log"):
+            wait_for(lambda: "Watching" in log.read_text(), "the new server", 120)
+        assert not as_grafana("SELECT laeq FROM minute")
+        for line in blocks(DOCS / "guides/backup.md")[-1].splitlines():
+            if "systemctl" not in line:
+                run(
+                    *shlex.split(line.removeprefix("sudo ").replace("quietheat r", f"{QUIETHEAT} r")), cwd="/"
+                )
+        assert as_grafana("SELECT laeq FROM minute")
+        with unit("", log := scratch / "restored.log"), Visitor("http://127.0.0.1:8247") as ada:
+            wait_for(lambda: "Watching" in log.read_text(), "the restored server", 120)
+            assert ada.log_in("ada").status_code == 303
+            assert "Changed in the console" in ada.words("/")
+
+
 def operate(scratch):
     run("ip", "link", "set", "lo", "up")
     logs = {name: scratch / f"quietheat{name}.log" for name in ("-broker", "-influxdb", "", "-edge")}
@@ -146,6 +175,9 @@ def operate(scratch):
             wait_for(lambda: as_grafana("SELECT need FROM board_station"), "the noticeboard")
             run("curl", "-fsS", "--noproxy", "*", "http://127.0.0.1:9247/health")
             run("curl", "-fsSL", "--noproxy", "*", "-o", "/dev/null", "http://127.0.0.1:8247/")
+            run(
+                "curl", "-fsS", "--noproxy", "*", "-o", "/dev/null", "http://127.0.0.1:8247/help/zh/tutorial/"
+            )
             run(QUIETHEAT, "doctor", cwd="/")
             run(
                 QUIETHEAT,
@@ -170,6 +202,7 @@ def operate(scratch):
             use_the_console(scratch, logs[""])
             run(QUIETHEAT, "backup", "--out", "/var/lib/quietheat/second.zip", cwd="/")
         assert [process.returncode for process in processes] == [0, 0, 0, 0]
+        restore(scratch, logs)
     assert not [log for log in logs.values() if re.search("[0-9a-f]{48}|Traceback", log.read_text())]
     print("The rehearsal passed.")
 

@@ -122,6 +122,12 @@ def test_a_chinese_page_has_the_sections_pictures_and_commands_of_its_english_on
         assert outline(page) == outline(english), page
 
 
+def test_a_chinese_page_shows_chinese_screenshots():
+    for page in CHINESE:
+        for target in re.findall(r"\(([^()]+\.png)\)", text_of(page)):
+            assert (page.parent / target).resolve().parent == DOCS / "zh/images", (page, target)
+
+
 def test_every_picture_is_used_and_small():
     for picture in DOCS.glob("**/images/*"):
         pages = CHINESE if "zh" in picture.relative_to(DOCS).parts else ENGLISH

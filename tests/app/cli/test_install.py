@@ -17,6 +17,15 @@ from packaging.utils import canonicalize_name
 from testbed.servers import missing, require
 
 CHECKOUT = Path(__file__).parents[3]
+READ_THE_MANUAL = """
+from fastapi import FastAPI
+from fastapi.testclient import TestClient
+from quietheat_dashboards.console.pages.help import public_router
+
+(app := FastAPI()).include_router(public_router)
+for page in ("", "zh/guides/complaint/", "zh/images/complaint.png", "search/search_index.json"):
+    print(TestClient(app).get(f"/help/{page}").raise_for_status().headers["content-type"].partition(";")[0])
+"""
 
 
 def run(*command, **options):
@@ -41,7 +50,7 @@ def git_url():
 
 
 @pytest.mark.parametrize("source", ["wheel", "git_url"])
-def test_the_demo_runs_from_an_installed_copy(source, tmp_path, request):
+def test_the_demo_and_the_manual_run_from_an_installed_copy(source, tmp_path, request):
     target = tmp_path / "installed"
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
     run(*pip, "--no-compile", "--target", target, request.getfixturevalue(source))
@@ -60,6 +69,8 @@ def test_the_demo_runs_from_an_installed_copy(source, tmp_path, request):
         *python, target / "bin" / "quietheat", "--language", "zh", "--help", cwd=tmp_path, env=environment
     )
     assert "换热站" in shown
+    served = run(*python, "-c", READ_THE_MANUAL, cwd=tmp_path, env=environment)
+    assert served.split() == ["text/html", "text/html", "image/png", "application/json"]
 
 
 def test_a_wheel_holds_the_compiled_catalogue_and_every_file_of_the_packages(wheel):
