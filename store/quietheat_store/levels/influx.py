@@ -1,7 +1,7 @@
 """The level store in InfluxDB. docs/formats.md lists its measurements and fields."""
 
 from binascii import a2b_base64, b2a_base64
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -17,6 +17,8 @@ from quietheat_store.levels.packing import PackedFrame, unpack
 _SENSED, _IMPORTED = "frame", "imported"
 _POINTS_A_QUERY = 500
 _PAGE = 5000
+_SHORT_SPAN_S = 3 * HOUR_S
+"""For so long, whole stations are read. A point's id makes InfluxDB go through every station that has it."""
 _NO_FIELDS = ("time", "station", "point")
 _VERSION_3_SPAN_S = 48 * HOUR_S
 """InfluxDB 3 Core refuses a query over more than about 72 hours."""
@@ -86,10 +88,14 @@ def _any_of(tag: str, values: set[str]) -> str:
     return "(" + " OR ".join(f"\"{tag}\" = '{literal}'" for literal in literals) + ")"
 
 
-def _of_points(points: Iterable[str]) -> str:
+def _of_stations(points: Iterable[str]) -> str:
+    """Returns a condition that holds for all points of these addresses' stations."""
+    return _any_of("station", {address.partition("/")[0] for address in points})
+
+
+def _of_points(points: Collection[str]) -> str:
     """Returns a condition that holds for these addresses, and for other pairings of their ids."""
-    stations, _, ids = zip(*(address.partition("/") for address in points), strict=True)
-    return f"{_any_of('station', set(stations))} AND {_any_of('point', set(ids))}"
+    return f"{_of_stations(points)} AND {_any_of('point', {address.partition('/')[2] for address in points})}"
 
 
 def _address(series: dict[str, Any]) -> str:
@@ -248,7 +254,8 @@ class InfluxLevels(LevelStore):
         points = list(dict.fromkeys(points))
         for first in range(0, len(points), _POINTS_A_QUERY):
             wanted = set(points[first : first + _POINTS_A_QUERY])
-            where = _of_points(wanted)
+            few_rows = len(wanted) > 1 and end - start <= _SHORT_SPAN_S
+            where = _of_stations(wanted) if few_rows else _of_points(wanted)
             for since in range(start, end, span_s):
                 during = f"time >= {since}s AND time < {min(since + span_s, end)}s"
                 statement = f'SELECT {fields} FROM "{measurement}" WHERE {where} AND {during}'
