@@ -92,7 +92,7 @@ def report(load, observer, usage, stored):
         for end in ends
     ]
     delays_s = [observer.mailed_at.get(station, np.inf) - at for station, at in load.deciding_at.items()]
-    false = observer.mailed_at.keys() - load.deciding_at.keys()
+    false = [one for one, at in observer.mailed_at.items() if at < load.deciding_at.get(one, np.inf)]
     print(f"{len(load.addresses)} points for {len(ends)} minutes; load {os.getloadavg()[0]:.1f}")
     print(f"frames: {load.sent} sent, {load.repeated} repeated, {stored} stored")
     print("each minute's slowest receipt, s:", *(f"{one:.1f}" for one in receipts_s))
@@ -100,8 +100,8 @@ def report(load, observer, usage, stored):
     percentile_s = np.percentile(delays_s or [0], 99, method="higher")
     if delays_s:
         print(
-            f"alerts: {len(delays_s)} due, {np.isfinite(delays_s).sum()} raised, {len(false)} false; in the "
-            f"outbox after {np.median(delays_s):.1f} s (median), {percentile_s:.1f} s (99 %)"
+            f"alerts: {len(delays_s)} due, {np.isfinite(delays_s).sum()} raised, {len(false)} false, "
+            f"in the outbox after {np.median(delays_s):.1f} s (median), {percentile_s:.1f} s (99 %)"
         )
     for name, (cores, memory) in usage.items():
         each_ms = 1000 * MINUTE_S * cores / len(load.stations)

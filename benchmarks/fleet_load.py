@@ -11,7 +11,8 @@ from quietheat_core.periods import HOUR_S, MINUTE_S
 _KINDS, _POOL = 20, 90
 """So many different stations, each with so many frames. Stations of a kind begin at different frames."""
 _LOUD_EVERY = 10
-MINUTES_TO_FAIL = 5
+MINUTES_TO_FAIL, LOUD_DB = 5, 37
+"""Much louder, a station would fail sooner, by the equivalent level of half an hour."""
 _REPEAT_S, _HEARTBEAT_S = 8, 30
 _SENDER = "0123456789"
 
@@ -33,7 +34,7 @@ class Load:
         self._pools = {
             (seed, loud): [
                 [with_sender(template(one), _SENDER) for one in own]
-                for own in station_frames(seed, 0, _POOL, loud=loud).values()
+                for own in station_frames(seed, 0, _POOL, loud=loud, loud_db=LOUD_DB).values()
             ]
             for seed in range(_KINDS)
             for loud in (False, True)

@@ -5,7 +5,6 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-import psutil
 import trustme
 from sqlalchemy import create_engine
 
@@ -13,7 +12,6 @@ from testbed.servers import Influx, Mosquitto
 from testbed.service import Service
 
 TODAY, RELEASE = "today", "release"
-_NICE = 10
 
 
 def add_release_option(parser):
@@ -72,15 +70,8 @@ class SiteService(Service):
         self._python = python
 
     def command(self):
-        return quietheat(self._python, *self.arguments, "--health-port", self.port)
-
-    def start(self):
-        super().start()
-        if self.arguments[0] == "evaluate":
-            # Linux keeps a priority for each thread.
-            for thread in psutil.Process(self.process.pid).threads():
-                psutil.Process(thread.id).nice(_NICE)
-        return self
+        command = quietheat(self._python, *self.arguments, "--health-port", self.port)
+        return ["nice", *command] if self.arguments[0] == "evaluate" else command
 
 
 @contextmanager

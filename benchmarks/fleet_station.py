@@ -42,7 +42,9 @@ def site_text(station_ids: Iterable[str], timezone: str = "Asia/Shanghai") -> st
     return f'timezone = "{timezone}"\nlanguage = "en"\n' + "".join(stations)
 
 
-def station_frames(seed: int, start: int, count: int, *, loud: bool = False) -> dict[str, list[Frame]]:
+def station_frames(
+    seed: int, start: int, count: int, *, loud: bool = False, loud_db: float = _LOUD_DB
+) -> dict[str, list[Frame]]:
     """`count` frames of each point. The same seed gives the same pump, whether it is loud or not."""
     random = np.random.default_rng(seed)
     # The wander is a function of the clock, so that frames which are made apart fit together.
@@ -54,7 +56,7 @@ def station_frames(seed: int, start: int, count: int, *, loud: bool = False) -> 
         if point == "pump":
             made[point] = _vibration(random, start, count, tones_hz)
         else:
-            hum_db = (_LOUD_DB if loud and point == LOUD_POINT else _QUIET_DB) + random.uniform(-3, 0)
+            hum_db = (loud_db if loud and point == LOUD_POINT else _QUIET_DB) + random.uniform(-3, 0)
             made[point] = _sound(random, start, count, tones_hz[:, : random.integers(3, 7)], hum_db)
     return made
 

@@ -4,7 +4,7 @@ import time
 from contextlib import closing
 
 from benchmarks.fleet_agents import template
-from benchmarks.fleet_load import MINUTES_TO_FAIL
+from benchmarks.fleet_load import LOUD_DB, MINUTES_TO_FAIL
 from benchmarks.fleet_servers import Broker, SiteService, bare_register
 from benchmarks.fleet_station import site_text, station_frames
 from benchmarks.ingest import drain
@@ -42,7 +42,7 @@ class History:
 
     def _messages(self):
         start, count = self._end - _NIGHT_S, _NIGHT_S // FRAME_S
-        quiet, loud = (station_frames(0, start, count, loud=one) for one in (False, True))
+        quiet, loud = (station_frames(0, start, count, loud=one, loud_db=LOUD_DB) for one in (False, True))
         turn = count - (MINUTES_TO_FAIL - 1) * MINUTE_S // FRAME_S
         frames = {f"{_QUIET}/{point}": own for point, own in quiet.items()}
         frames |= {f"{_LOUD}/{point}": own[:turn] + loud[point][turn:] for point, own in quiet.items()}

@@ -1,6 +1,6 @@
 """The evaluator: decides which marked time is judged when.
 
-Stations that only go on by a few minutes are judged together, and those that have lately exceeded come
+Stations that only go on by a few minutes are judged together, and those that are about to fail come
 first: a whole fleet ends its minute at once. Longer work is done beside that, and gives way to it.
 While a station waits for that, its new minutes are judged provisionally.
 """
@@ -115,7 +115,7 @@ class Evaluator:
                 key: self._unseen(key, own, now) if key in lanes else own for key, own in marked.items()
             }
         due = [key for key, own in marked.items() if own and self._ready(key, own, now)]
-        due.sort(key=lambda key: (not self._urgent(key), marked[key][0].start))
+        due.sort(key=lambda key: (-self._urgency(key), marked[key][0].start))
         for first in range(0, len(due), _STATIONS_A_BATCH):
             # With the next minute, the urgent ones are due again.
             if stop.is_set() or (first and minute_of(repository.clock() - GRACE_S) > now - GRACE_S):
@@ -136,8 +136,8 @@ class Evaluator:
         processor = self._processors.get(station_id)
         return _new_minutes(marks, processor.progress.judged_until if processor else 0, now)
 
-    def _urgent(self, station_id: str) -> bool:
-        return (processor := self._processors.get(station_id)) is not None and processor.lately_exceeded
+    def _urgency(self, station_id: str) -> int:
+        return processor.urgency if (processor := self._processors.get(station_id)) else 0
 
     def _ready(self, station_id: str, marks: Sequence[Pending], now: float) -> bool:
         if not self._owns(station_id):

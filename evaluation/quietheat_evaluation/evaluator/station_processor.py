@@ -59,9 +59,10 @@ class StationProcessor:
         """Where a checkpoint or `begin` has put it, until it goes on from there."""
 
     @property
-    def lately_exceeded(self) -> bool:
-        """Whether its next minute may well raise an alert."""
-        return self._exceeded_at > (self._position or 0) - self._rules.judging.window_minutes * MINUTE_S
+    def urgency(self) -> int:
+        """The start of its last minute that exceeded without failing yet, or 0 if that is long ago."""
+        lately = self._exceeded_at > (self._position or 0) - self._rules.judging.window_minutes * MINUTE_S
+        return self._exceeded_at if lately else 0
 
     def adopts(self, repository: SiteRepository, station: Station) -> bool:
         """Goes on with a reloaded site, if that judges the station alike."""
@@ -182,7 +183,7 @@ class StationProcessor:
                 )
                 standing = self._aggregators[point_id].add(minute, histogram, stretch.summaries, kept)
                 stretch.standings[f"{self.station.id}/{point_id}"].append(standing)
-                if standing.exceeds:
+                if standing.exceeds and not standing.failures:
                     self._exceeded_at = step.start
 
     def _turn_to(self, period: Period) -> None:

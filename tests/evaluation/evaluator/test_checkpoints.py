@@ -171,19 +171,21 @@ def test_a_minute_waits_a_little_for_a_last_frame_but_not_for_ever(bench):
         assert not unjudged(bench)
 
 
-def test_a_station_that_has_exceeded_is_judged_first(bench, monkeypatch):
+def test_a_station_that_is_about_to_fail_is_judged_first(bench, monkeypatch):
     bench.set_site("".join(SITE[SITE.index("[[station]]") :].replace("north-3", one) for one in "abc"))
     order, judge = [], StationProcessor._judge
     monkeypatch.setattr(
         StationProcessor, "_judge", lambda *given: (order.append(given[0].station.id), judge(*given))[1]
     )
     monkeypatch.setattr("quietheat_evaluation.evaluator.evaluator._STATIONS_A_BATCH", 1)
-    for start in (START, START + 60):
+    night = at("23:00")
+    for minute, start in enumerate(range(night, night + 8 * 60, 60)):
         bench.now = start + 70
-        for station, laeq in zip("abc", (25, 25, 50), strict=True):
+        # The second has failed already, and the third begins to exceed.
+        for station, laeq in zip("abc", (25, 35, 35 if minute >= 6 else 25), strict=True):
             bench.send(f"{station}/bedroom-101", frames(start, 1, laeq=laeq))
         bench.evaluator.judge_due()
-    assert order[-3:] == ["c", "a", "b"]
+    assert order[-3:] == ["c", "b", "a"]
 
 
 def test_one_stations_long_backlog_holds_up_neither_the_others_nor_a_stop(bench, monkeypatch):
