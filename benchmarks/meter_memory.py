@@ -1,6 +1,7 @@
 """The agent's memory, on a 6- and a 60-minute file and as a live node: python -m benchmarks.meter_memory
 
-The agent runs as a user starts it, and sends to Mosquitto. Its figure is the kernel's peak resident size.
+The agent runs as a user starts it, and sends to Mosquitto. A peak is the kernel's peak resident size.
+PSS depends on what else runs, and a sum of RSS counts the interpreter once for each process.
 """
 
 import argparse
@@ -9,6 +10,7 @@ import re
 import sys
 import tempfile
 import time
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -69,41 +71,58 @@ def on_a_file(folder, url, minutes):
     return found_mb
 
 
-def as_a_node(folder, url):
-    """The agent's peak, and what only its capture processes hold: they share the interpreter with it."""
-    (folder / "spidev.py").write_text(SPIDEV)
-    for number in range(4):
-        (folder / f"spidev0.{number}").touch()
-    paths = {"PYTHONPATH": os.pathsep.join([str(folder), str(Path(__file__).parents[1])])}
-    with (
-        virtual_microphone(folder, np.tile(minute(0)[:, None], (2, 2))) as environment,
-        Receiver(url) as server,
-        agent(folder, url, NODE, env=environment | paths) as process,
-    ):
-        wait_for(lambda: all(len(server.frames(point)) > 3 for point in SENSORS), "frames", 110)
-        children = psutil.Process(process.pid).children()
-        return (
-            peak_mb(process.pid),
-            sum(child.memory_full_info().uss for child in children) / 1e6,
-            len(children),
-        )
+def resident_mb(pids):
+    """Return what some processes hold together, with each page of a file that they share counted once."""
+    own_kb, files_kb = 0, Counter()
+    for pid in pids:
+        mappings = r"(?m)^\S+ (\S+) (\w+) \S+ (\d+).*\n(?:.*\n)*?Rss: +(\d+)(?:.*\n)*?Anonymous: +(\d+)"
+        for *place, resident, anonymous in re.findall(mappings, Path(f"/proc/{pid}/smaps").read_text()):
+            files_kb[tuple(place)] = max(files_kb[tuple(place)], int(resident) - int(anonymous))
+        own_kb += int(re.search(r"Pss_Anon: +(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text())[1])
+    return (own_kb + files_kb.total()) * 1024 / 1e6
+
+
+def as_a_node(name, url):
+    """Print the memory of all the agent's processes, and return the peak of the one that measures."""
+    with tempfile.TemporaryDirectory() as folder_name:
+        ((folder := Path(folder_name)) / "spidev.py").write_text(SPIDEV)
+        for number in range(4):
+            (folder / f"spidev0.{number}").touch()
+        paths = {"PYTHONPATH": os.pathsep.join([str(folder), str(Path(__file__).parents[1])])}
+        with (
+            virtual_microphone(folder, np.tile(minute(0)[:, None], (2, 2))) as environment,
+            Receiver(url) as server,
+            agent(folder, url, NODE, env=environment | paths, cwd=folder) as process,
+        ):
+            wait_for(lambda: all(len(server.frames(point)) > 3 for point in SENSORS), "frames", 110)
+            family = [main := psutil.Process(process.pid), *main.children(recursive=True)]
+            sizes, main_mb = [one.memory_full_info() for one in family], peak_mb(process.pid)
+            whole_mb = resident_mb(one.pid for one in family)
+    print(
+        f"{name}, two microphones and four chips: the main process {main_mb:.1f} MB at its peak.",
+        f"All {len(family)} processes {whole_mb:.0f} MB, with shared pages counted once;",
+        f"PSS {sum(one.pss for one in sizes) / 1e6:.0f} MB, RSS {sum(one.rss for one in sizes) / 1e6:.0f} MB",
+    )
+    return main_mb
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--python", default=sys.executable, help="that of another install, for the agent")
+    parser.add_argument(
+        "--release", type=Path, metavar="PATH", help="a checkout with a .venv, to run as well"
+    )
     parser.add_argument("--node-only", action="store_true", help="leave the files out")
     options, steady = parser.parse_args(), True
-    # `running` starts its commands with this interpreter.
-    sys.executable = options.python
     with tempfile.TemporaryDirectory() as name, Mosquitto(Path(name) / "broker") as broker:
         if not options.node_only:
             short_mb, long_mb = (on_a_file(Path(name), broker.url, minutes) for minutes in (6, 60))
             print(f"6-minute file  {short_mb:4.0f} MB\n60-minute file {long_mb:4.0f} MB", flush=True)
             steady = long_mb < min(MOST_GROWTH * short_mb, MOST_MB)
-        agent_mb, capture_mb, count = as_a_node(Path(name), broker.url)
-    print(f"two microphones and four chips {agent_mb:.1f} MB")
-    print(f"their {count} capture processes {capture_mb:.0f} MB more")
+        agent_mb = as_a_node("now", broker.url)
+        if options.release:
+            # `running` starts its commands with this interpreter.
+            sys.executable = str(options.release.absolute() / ".venv/bin/python")
+            as_a_node("release", broker.url)
     return steady and agent_mb < MOST_MB
 
 

@@ -1,6 +1,5 @@
 """The agent: a thread for each sensor, and one loop that sends what they spool."""
 
-import ctypes
 import logging
 import random
 import threading
@@ -18,6 +17,7 @@ from quietheat_edge.delivery.link import Link
 from quietheat_edge.delivery.publisher import Publisher
 from quietheat_edge.delivery.spool import FRAMES_A_DAY, Spool
 from quietheat_edge.live.clock import Clock, system_clock
+from quietheat_edge.memory import keep_no_freed_arrays, trim_heap
 from quietheat_edge.sensors.instrument import instrument_of
 from quietheat_edge.watchdog import Watchdog
 from quietheat_edge.worker import Worker
@@ -25,7 +25,6 @@ from quietheat_edge.worker import Worker
 log = logging.getLogger(__name__)
 
 _LAST_RECEIPTS_S = 1.0
-_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
 
 
 def run_agent(config: EdgeConfig, stop: threading.Event) -> None:
@@ -33,7 +32,7 @@ def run_agent(config: EdgeConfig, stop: threading.Event) -> None:
     wake, watchdog = threading.Event(), Watchdog()
     instruments = [instrument_of(sensor) for sensor in config.sensors]
     if any(sensor.live for sensor in config.sensors):
-        _return_freed_memory()
+        keep_no_freed_arrays()
     with ExitStack() as stack:
         database = stack.enter_context(closing(Database(config.spool)))
         clock = system_clock(database, config.clock == "trusted")
@@ -60,13 +59,6 @@ def run_agent(config: EdgeConfig, stop: threading.Event) -> None:
     for worker in workers:
         if worker.failure is not None:
             raise worker.failure
-
-
-def _return_freed_memory() -> None:
-    """Stops glibc from keeping each thread's largest arrays. It costs time, which live sensors have."""
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(_M_ARENA_MAX, 1)
-        mallopt(_M_MMAP_THRESHOLD, 2**15)
 
 
 def _send(
@@ -98,7 +90,8 @@ def _send(
         if ended and not any(worker.publisher.busy or len(worker.undated) for worker in workers):
             log.info("Every source has ended, and every frame has its receipt")
             return
-        wake.wait(0.25)
+        if not wake.wait(0.25):
+            trim_heap()
 
 
 def _finish(workers: Sequence[Worker]) -> None:

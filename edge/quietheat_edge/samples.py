@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Samples = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 
 def to_samples(block: NDArray[Any]) -> Samples:

@@ -113,7 +113,12 @@ class Database:
             if version > _VERSION:
                 words = N_("{path}: format {version} was written by a later release of Quietheat")
                 raise InputError(words, path=self._path, version=version)
-            for setting in ("journal_mode = WAL", "synchronous = NORMAL", "wal_autocheckpoint = 0"):
+            for setting in (
+                "journal_mode = WAL",
+                "synchronous = NORMAL",
+                "wal_autocheckpoint = 0",
+                "cache_size = -256",
+            ):
                 connection.execute(f"PRAGMA {setting}")
             if version < _VERSION:
                 connection.executescript(_SCHEMA)

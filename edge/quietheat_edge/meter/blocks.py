@@ -8,7 +8,7 @@ those of `scipy.signal.sosfilt`.
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from quietheat_edge.meter.iir import through_sections
 from quietheat_edge.samples import Samples
 
 BLOCK = 64
+_FEW_ROWS = 32
 _DECAYED = 1e-24
 _TINY = 1e-70
 """Smaller values become zero, or digital silence would end in slow subnormal numbers."""
@@ -69,8 +70,9 @@ def _flushed(values: Samples) -> Samples:
 
 def _convolution(values: Samples) -> Samples:
     """Returns the matrix that convolves a row with as many `values`."""
-    lags = _LAGS[: len(values), : len(values)]
-    return np.where(lags >= 0, values[lags], 0.0)
+    padded = np.zeros(2 * BLOCK)
+    padded[: len(values)] = values
+    return padded[_LAGS[: len(values), : len(values)]]
 
 
 def _probe(sos: Samples, sections: int) -> tuple[Samples, Samples, Samples, Samples]:
@@ -112,7 +114,10 @@ class Matrices:
 
 def _scan(states: Samples, leaps: Sequence[Samples]) -> None:
     """Adds to each row what remains of all rows before it, in two passes' work (Brent and Kung's scan)."""
-    if not leaps:
+    if len(states) <= _FEW_ROWS or not leaps:
+        # Here a call costs more than its arithmetic, and Hillis and Steele's scan takes half as many.
+        for level, leap in enumerate(leaps):
+            _carry(states[: -(1 << level)], leap, states[1 << level :])
         return
     even, odd = states[::2], states[1::2]
     _carry(even[: len(odd)], leaps[0], odd)
@@ -141,9 +146,17 @@ class _Running:
         states = np.empty((rows, m.count, m.order))
         states[0] = self._state
         np.matmul(blocks.rows[:-1], m.input_to_state, out=states.reshape(rows, -1)[1:])
-        _scan(states, m.leaps[: rows.bit_length() - 1])
+        _scan(states, m.leaps[: (rows - 1).bit_length()])
         self._state = _flushed(states[-1])
         return states
+
+
+@lru_cache(maxsize=32)
+def _output_matrices(matrices: Matrices, keep: int) -> tuple[Samples, Samples]:
+    """T and O of one filter, for every `keep`th output. Meters share them."""
+    return _convolution(matrices.impulse_responses[0])[:, ::keep].copy(), matrices.state_to_output[
+        0, :, ::keep
+    ].copy()
 
 
 class Filter(_Running):
@@ -152,8 +165,7 @@ class Filter(_Running):
     def __init__(self, matrices: Matrices, keep: int = 1) -> None:
         super().__init__(matrices)
         self._keep = keep
-        self._from_input = np.ascontiguousarray(_convolution(matrices.impulse_responses[0])[:, ::keep])
-        self._from_state = np.ascontiguousarray(matrices.state_to_output[0, :, ::keep])
+        self._from_input, self._from_state = _output_matrices(matrices, keep)
 
     def output(self, blocks: Blocks) -> Samples:
         output: Samples = blocks.rows @ self._from_input

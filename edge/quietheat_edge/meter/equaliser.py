@@ -34,7 +34,7 @@ def _taps(response: Response, rate_hz: float) -> Samples:
 
 
 @lru_cache(maxsize=8)
-def _filter(response: Response, rate_hz: float) -> tuple[int, int, NDArray[np.complex128]]:
+def inverse_filter(response: Response, rate_hz: float) -> tuple[int, int, NDArray[np.complex128]]:
     """Returns the count of taps, a size that takes a second in three parts, and their spectrum."""
     taps = _taps(response, rate_hz)
     size = _fast_length(len(taps) + round(0.35 * rate_hz))
@@ -44,7 +44,7 @@ def _filter(response: Response, rate_hz: float) -> tuple[int, int, NDArray[np.co
 class Equaliser:
     def __init__(self, response: Response, rate_hz: float, before: Samples) -> None:
         """`before` is what came before the first sample."""
-        count, self._size, self._spectrum = _filter(response, rate_hz)
+        count, self._size, self._spectrum = inverse_filter(response, rate_hz)
         self._past = np.zeros(count)
         self._remember(before)
 

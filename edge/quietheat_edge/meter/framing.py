@@ -61,7 +61,7 @@ def lines_of(group: Sequence[Second], totals: Totals, full_scale_db: float) -> l
     """Return the narrow peaks in the seconds of one frame."""
     plan = group[0].plan
     return find_lines(
-        np.concatenate([second.powers.slow_signal for second in group], dtype=np.float64),
+        np.concatenate([second.powers.slow_signal for second in group]),
         plan.tone_rate_hz * totals.speed,
         sum(second.length_s * second.powers.unweighted for second in group) / totals.seconds,
         full_scale_db,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from quietheat_edge.samples import Samples
 
 Roots = NDArray[np.complex128]
-_CHUNK = 64
+_CHUNK = 128
 
 
 def butterworth_poles(order: int) -> Roots:

@@ -21,7 +21,7 @@ def offset_of(head: Samples) -> float:
     window = np.arange(1.0, len(head) + 1)
     window *= np.pi / (len(head) + 1)
     np.square(np.sin(window, out=window), out=window)
-    return float(head[0] + (head - head[0]) @ window / window.sum())
+    return float(head[0]) + float(np.subtract(head, head[0], dtype=np.float64) @ window / window.sum())
 
 
 def lead_in(head: Samples) -> Samples:

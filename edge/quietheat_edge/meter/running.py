@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quietheat_edge.meter.blocks import Bank, BlockCutter, Blocks, Filter
 from quietheat_edge.meter.detector import Detector
 from quietheat_edge.meter.equaliser import Equaliser
 from quietheat_edge.meter.lead_in import lead_in, offset_of
 from quietheat_edge.meter.plan import Plan, StagePlan
-from quietheat_edge.samples import Samples
+from quietheat_edge.samples import Samples, Singles
 from quietheat_edge.sensors.response import Response
 
 
@@ -22,7 +21,7 @@ class Powers:
     """In the order of the plan's keys."""
     time_weighted: Samples
     """Readings of the main weighting's detector."""
-    slow_signal: NDArray[np.float32]
+    slow_signal: Singles
     """The unweighted signal, at the plan's `tone_rate_hz`. It is kept for a whole frame."""
     unweighted: float
     """The mean square of the signal at its full rate."""
@@ -51,7 +50,7 @@ class Meter:
         self._stages: list[_Stage] = []
         self._main = Filter(plan.main)
         self._tone_decimator = None if plan.tone_anti_alias is None else Filter(plan.tone_anti_alias, 2)
-        head = head - self._offset
+        head = np.subtract(head, self._offset, dtype=np.float64)
         self._equaliser = None
         if response is not None:
             self._equaliser = Equaliser(response, plan.stages[0].rate_hz, lead_in(head))
@@ -60,7 +59,7 @@ class Meter:
             stage = _Stage(stage_plan)
             lead = stage.settle(lead_in(head))
             self._stages.append(stage)
-            ahead = BlockCutter().cut(head)
+            ahead, head = BlockCutter().cut(head), np.empty(0)
             if index == plan.main_stage:
                 self._main.settle(lead)
                 self._detector = Detector(plan.time_constant_s, stage_plan.rate_hz, self._main.preview(ahead))
@@ -70,7 +69,7 @@ class Meter:
                 head = stage.decimator.preview(ahead)
 
     def measure(self, samples: Samples) -> Powers:
-        samples = samples - self._offset
+        samples = np.subtract(samples, self._offset, dtype=np.float64)
         if self._equaliser is not None:
             samples = self._equaliser.output(samples)
         unweighted = float(samples @ samples) / len(samples)

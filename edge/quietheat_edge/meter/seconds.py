@@ -15,6 +15,7 @@ import numpy as np
 from quietheat_core.errors import InputError
 from quietheat_core.frame import Flag
 from quietheat_core.text import N_
+from quietheat_edge.meter.equaliser import inverse_filter
 from quietheat_edge.meter.health import constant_fault, is_clipped, repeats_a_buffer
 from quietheat_edge.meter.plan import Plan, plan_for
 from quietheat_edge.meter.running import Meter, Powers
@@ -69,9 +70,17 @@ class Second:
         return replace(self, flags=self.flags | {Flag.GAP})
 
 
-def measure_seconds(blocks: Iterable[Samples], signal: Signal, timeline: Timeline) -> Iterator[Second]:
+def design_filters(signal: Signal) -> Plan:
+    """Return the plan for a signal, with its equaliser ready. Both are designed once, and kept."""
     with ONE_AT_A_TIME:
         plan = plan_for(signal.sensor, signal.rate_hz)
+        if signal.response is not None:
+            inverse_filter(signal.response, signal.rate_hz)
+    return plan
+
+
+def measure_seconds(blocks: Iterable[Samples], signal: Signal, timeline: Timeline) -> Iterator[Second]:
+    plan = design_filters(signal)
     pieces = _checked(_cut(blocks, timeline), signal, timeline)
     head: deque[_Piece] = deque()
     for piece in pieces:

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from quietheat_core.frame import HIGHEST_TONE_HZ, MAX_LINES, MAX_TONES, Tone
 from quietheat_core.levels import to_db
 from quietheat_core.quantities import Sensor
-from quietheat_edge.samples import Samples
+from quietheat_edge.samples import Samples, Singles
 
 _LOWEST_HZ, _HIGHEST_HZ = 10, 1000
 WHISTLE_RATE_HZ, _FLAT = 8000, 0.4
@@ -25,6 +25,9 @@ _SEGMENT_S = 2
 """So the bins of the short transforms are 0.5 Hz apart."""
 _NOISE_BINS = 1.5
 """The noise bandwidth of a Hann window."""
+_SAMPLES_AT_ONCE = 100_000
+_HANN_POWER = 3 / 8
+"""Its mean square."""
 _FLOOR_REACH, _FLOOR_STEP = 32, 8
 """The local floor is the median of so many bins on either side, taken at every so many."""
 _FALSE_PEAK_SIGMAS = 5.0
@@ -55,15 +58,15 @@ class _Part(NamedTuple):
     spread_hz: float
 
 
-def find_lines(samples: Samples, rate_hz: float, whole_power: float, full_scale_db: float) -> list[Tone]:
+def find_lines(samples: Singles, rate_hz: float, whole_power: float, full_scale_db: float) -> list[Tone]:
     """Return the lines of a frame, each with its energy above the local floor.
 
     `whole_power` is the mean square of the signal before it was decimated.
     """
-    length = _fast_length(_SEGMENT_S * rate_hz)
+    length = _fast_length(int(_SEGMENT_S * rate_hz))
     if len(samples) < length:
         return []
-    power, averages = _spectrum(samples, length)
+    power, averages = _spectrum(samples, length, 0.5)
     step_hz = rate_hz / length
     whistles = rate_hz >= 0.98 * WHISTLE_RATE_HZ
     highest_hz = min(_FLAT * rate_hz, HIGHEST_TONE_HZ) if whistles else _HIGHEST_HZ + 0.25
@@ -76,7 +79,8 @@ def find_lines(samples: Samples, rate_hz: float, whole_power: float, full_scale_
     if not len(peaks):
         return []
     fine_length = _fast_length(len(samples))
-    fine, fine_hz = _spectrum(samples[:fine_length], fine_length)[0], rate_hz / fine_length
+    fine = _spectrum(samples[:fine_length], fine_length, (len(floor) + 1) / length)[0]
+    fine_hz = rate_hz / fine_length
     lines = []
     for peak, low, high in _extents(peaks.tolist(), power[: len(floor)].tolist(), floor.tolist()):
         noise, excess = float(floor[peak]), np.maximum(power[low:high] - floor[low:high], 0.0)
@@ -196,22 +200,31 @@ def strongest(lines: Iterable[Tone], sensor: Sensor) -> tuple[Tone, ...]:
     return tuple(sorted(fastest + others, key=lambda tone: -tone.level_db))
 
 
-def _fast_length(most: float) -> int:
+@lru_cache(maxsize=64)
+def _fast_length(most: int) -> int:
     """Return the greatest length up to `most` whose prime factors are 2, 3 and 5."""
     odd: list[int] = [3**threes * 5**fives for threes in range(7) for fives in range(6)]
-    return max(one << int(most // one).bit_length() - 1 for one in odd if one <= most)
+    return max(one << (most // one).bit_length() - 1 for one in odd if one <= most)
 
 
-def _spectrum(samples: Samples, length: int) -> tuple[Samples, int]:
-    """Return Welch's estimate, whose bins add up to the mean square, and its count of segments."""
+def _spectrum(samples: Singles, length: int, highest: float) -> tuple[Samples, int]:
+    """Return Welch's estimate up to a share of the rate, and its count of segments.
+
+    All its bins would add up to the mean square. Single precision holds far more than `_RANGE`.
+    """
     count = round(2 * len(samples) / length) - 1
     starts = np.linspace(0, len(samples) - length, count).astype(int)
-    window = _hann(length)
-    lines = np.fft.rfft(np.stack([samples[start : start + length] for start in starts]) * window)
-    power = (lines.real**2 + lines.imag**2).mean(axis=0)
-    return power * (2 / (length * (window @ window))), count
+    power = np.zeros(min(int(highest * length), length // 2) + 1)
+    for first in range(0, count, at_once := max(_SAMPLES_AT_ONCE // length, 1)):
+        segments = sliding_window_view(samples, length)[starts[first : first + at_once]]
+        segments *= _hann(length)
+        # Without `norm`, numpy would transform in double precision.
+        segments = np.abs(np.fft.rfft(segments, norm="forward")[:, : len(power)])
+        power += np.einsum("ij,ij->j", segments, segments, dtype=np.float64)
+    return power * (2 / (_HANN_POWER * count)), count
 
 
-@lru_cache(maxsize=4)
-def _hann(length: int) -> Samples:
-    return np.hanning(length + 1)[:-1]
+def _hann(length: int) -> Singles:
+    window = np.arange(length, dtype=np.float32)
+    window *= np.pi / length
+    return np.square(np.sin(window, out=window), out=window)

@@ -54,7 +54,8 @@ class CapturedDevice:
                         words, name=self.signal.name, channel=self._channel, count=packet.channels
                     )
                 counts = np.frombuffer(packet.data, np.int32)[self._channel - 1 :: packet.channels]
-                yield Chunk(packet.at, packet.lost, counts.astype(np.float64) * self._unit)
+                # Single precision holds a converter's 24 bits, and seconds of samples wait for the meter.
+                yield Chunk(packet.at, packet.lost, np.multiply(counts, self._unit, dtype=np.float32))
 
 
 class PipedDevice:
