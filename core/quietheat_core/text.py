@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 
 from quietheat_core.library_messages import CAUSES, in_chinese
 from quietheat_core.locale import chinese
@@ -47,10 +48,10 @@ SPACE = Text(en=" ", zh="")
 """What stands between sentences. A catalogue cannot hold an empty translation."""
 
 
+@lru_cache(maxsize=512)
 def N_(message: str, context: str = "") -> Text:  # noqa: N802
     """Return a message of the catalogue. `context` tells apart two meanings of one English message."""
-    catalogue = chinese()
-    return Text(message, catalogue.pgettext(context, message) if context else catalogue.gettext(message))
+    return Text(message, chinese().gettext(message, context))
 
 
 def text_of(error: BaseException | str) -> Text:

@@ -25,6 +25,11 @@ def test_every_message_is_translated(chinese):
     assert [key for key, words in chinese.items() if not words] == []
 
 
+def test_every_translation_is_found_in_the_compiled_catalogue(chinese):
+    assert [key for key, words in chinese.items() if N_(*key).zh != words] == []
+    assert [N_(unknown).zh for unknown in ("", "\x01", "龠")] == ["", "\x01", "龠"]
+
+
 def test_a_translation_has_the_fields_of_its_message(chinese):
     assert [key for key, words in chinese.items() if words and fields(words) != fields(key[0])] == []
 

@@ -46,6 +46,24 @@ def test_images_are_pinned_and_only_the_broker_faces_the_network():
     assert "PASSWORD" not in json.dumps(COMPOSE)
 
 
+def test_the_upgrade_step_gives_influxdbs_volume_to_the_user_of_the_pinned_image():
+    """From 1.12 on, the image runs as user 1500."""
+    tags = {name: one["image"].partition(":")[2] for name, one in COMPOSE["services"].items()}
+    influx, grafana = (tuple(map(int, tags[name].split("."))) for name in ("influxdb", "grafana"))
+    assert ((1, 12) <= influx < (2,), grafana >= (13,)) == (True, True)
+    assert "chown influxdb -R 1500:1500" in (DEPLOY.parent / "docs/guides/upgrade.md").read_text()
+
+
+@pytest.mark.parametrize("unit", ["debian/quietheat.service", "raspberry-pi/quietheat-edge.service"])
+def test_systemd_watches_the_server_and_the_agent(unit):
+    assert int(*read_unit(DEPLOY / unit)["WatchdogSec"]) > 0
+
+
+def test_the_clock_module_that_the_guide_advises_gets_its_overlay():
+    assert "--rtc ds3231" in (DEPLOY.parent / "docs/guides/station.md").read_text()
+    assert "dtoverlay=i2c-rtc,ds3231" in (DEPLOY / "raspberry-pi/install").read_text()
+
+
 def test_compose_finds_every_file_and_variable_in_what_init_writes(tmp_path, monkeypatch):
     monkeypatch.setattr("os.geteuid", lambda: 0)
     for name in ("chown", "fchown"):

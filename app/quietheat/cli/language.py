@@ -138,7 +138,7 @@ class _ChineseContext(typer.Context):
 
 
 def _translated(english: str | None) -> str:
-    return chinese().pgettext("help", help_message(english)) if english else ""
+    return chinese().gettext(help_message(english), "help") if english else ""
 
 
 def _two_columns(rows: Sequence[tuple[str, str]]) -> Iterator[str]:
