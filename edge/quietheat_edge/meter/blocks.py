@@ -72,7 +72,8 @@ def _convolution(values: Samples) -> Samples:
     """Returns the matrix that convolves a row with as many `values`."""
     padded = np.zeros(2 * BLOCK)
     padded[: len(values)] = values
-    return padded[_LAGS[: len(values), : len(values)]]
+    matrix: Samples = padded[_LAGS[: len(values), : len(values)]]
+    return matrix
 
 
 def _probe(sos: Samples, sections: int) -> tuple[Samples, Samples, Samples, Samples]:
