@@ -1,6 +1,7 @@
 """A data logger's CSV file as acceleration at an even rate."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -110,7 +111,8 @@ def _ticks(table: LoggerTable, index: int) -> int:
 def _require_one_sensor(table: LoggerTable, names: list[str]) -> None:
     """Refuse rows of several sensors in turns. Read as one signal, their difference would be a vibration."""
     for index in (index for index, name in enumerate(names) if _SENSOR.fullmatch(name.lower())):
-        if len(found := sorted({cells[index].strip()[:40] for cells in table.first_rows})) > 1:
+        counts = Counter(cells[index].strip()[:40] for cells in table.first_rows)
+        if len(found := sorted(name for name, count in counts.items() if count >= _SHORTEST_RUN)) > 1:
             words = N_("{path}: it holds the rows of several sensors ({names}): give each a file of its own")
             raise InputError(words, path=table.path, names=", ".join(found[:4]))
 

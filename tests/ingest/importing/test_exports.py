@@ -71,6 +71,13 @@ def test_a_word_for_a_time_is_a_total_below_the_table_and_a_fault_within_it(desk
         desk.read(exports.fusion().replace("23:00:02", "x3:00:02"), start="2026-01-15")
 
 
+def test_paragraphs_may_spell_their_names_in_either_case(desk):
+    text = exports.rion_blocks()
+    assert rows_of(desk.read(text.replace("Leq", "LEQ", 1).replace("kHz", "KHZ", 9))) == rows_of(
+        desk.read(text)
+    )
+
+
 def test_a_paragraph_without_its_time_is_refused(desk):
     with pytest.raises(InputError, match="line 28: the time is missing"):
         desk.read(exports.rion_blocks().replace("Start Time,2026/01/15 23:02:00", "Sta?t"))

@@ -34,7 +34,7 @@ _BEYOND_DB = 0.5
 _LIKE_TOTAL_DB = 2
 _LIKE_MAIN = {
     Sensor.SOUND: re.compile(
-        r"leq|aeq|spl|main|level|overall|total|noise|^(l[ap]?|ap|w_a|db)\b|声级|噪[声音]|声压|总值"
+        r"leq|aeq|spl|main|level|overall|total|noise|^(l[ap]?|ap|w[_ ]a|db)\b|声级|噪[声音]|声压|总值"
     ),
     Sensor.VIBRATION: re.compile(r"\b(vl|lv)[z_]?(eq)?\b|leq|振级"),
 }

@@ -1,6 +1,7 @@
 """Columns that are known by their cells, whatever their headings say: times, and the names of descriptors."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -118,7 +119,7 @@ def with_descriptor(layout: Layout) -> Layout:
     for column in layout.columns:
         if column.meaning not in (None, Role.DESCRIPTOR):
             continue
-        texts = [text for text in dict.fromkeys(layout.cells(column)) if text]
+        texts = [text for text, _ in Counter(layout.cells(column)).most_common() if text]
         if not texts or number_and_unit(texts[0]):
             continue
         if all(_WEIGHTINGS.fullmatch(folded(text)) for text in texts):

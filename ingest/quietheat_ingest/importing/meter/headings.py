@@ -85,7 +85,7 @@ _STATED_TIME = re.compile(r"(?<=[a-z)])[_, (]*(\d{1,3} ?(?:ms|s|sec|min|m|h))(?!
 _LEVEL_OVER_TIME = re.compile(r"l([acz])[_, ]*\d{1,3} ?(?:ms|s|min|m|h)\b")
 """Cesva writes the LAeq of a second as `LA1s`."""
 _SAMPLED = re.compile(r"l([acz])[fs]")
-_TOTAL = re.compile(r"(?:w_|spl ?\(|l)?([acz])\)?")
+_TOTAL = re.compile(r"(?:w[_ ]|spl ?\(|l)?([acz])\)?")
 _UNIT = re.compile(r"db ?[-(\[]? ?[acz](?![a-z])|db|分贝")
 _AVERAGING = re.compile(
     r"(?<=[a-z)])(?:[_, (]+d?t|(?<=eq)t|[_, (]*\d{1,3} ?(?:ms|s|sec|min|m|h))\)?(?![a-z])"

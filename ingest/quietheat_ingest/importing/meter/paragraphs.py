@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from quietheat_core.text import N_
-from quietheat_ingest.importing.cells import Row, is_blank, shown
+from quietheat_ingest.importing.cells import Memo, Row, folded, is_blank, shown
 from quietheat_ingest.importing.meter.headings import TIME_ROLES, Band, Role, is_level, meaning_of
 from quietheat_ingest.importing.meter.layout import is_moment
 from quietheat_ingest.importing.sheets import Sheet, cell_at
@@ -51,16 +51,18 @@ def _rows(sheet: Sheet, start: int) -> Iterator[Row]:
 def _paragraphs(sheet: Sheet, start: int) -> Iterator[tuple[int, dict[str, str]]]:
     """Yield the first line's number and the named cells of each. Each begins as line `start` does."""
     (first, (opening, *_)), fields, columns = sheet.head[start], dict[str, str](), list[str]()
+    spellings: dict[str, str] = {}
+    spelt = Memo(lambda name: spellings.setdefault(folded(name), name))
     for number, cells in sheet.rows():
         if number < first:
             continue
         if not cells[0] or (not is_level(meaning_of(cells[0])) and _names_bands(cells)):
-            columns = cells
+            columns = [spelt[cell] for cell in cells]
             continue
-        if cells[0] == opening and fields:
+        if (label := spelt[cells[0]]) == opening and fields:
             yield first, fields
             first, fields = number, {}
-        if not fields.keys().isdisjoint(found := _fields(cells, columns)):
+        if not fields.keys().isdisjoint(found := _fields([label, *cells[1:]], columns)):
             cause = N_("a reading begins here without its line {label}")
             raise sheet.error(number, cause.filled(label=shown(opening)))
         fields |= found
