@@ -128,8 +128,8 @@ def measure(python, stations, minutes, options):
             service = SiteService(python, command, folder, "--mqtt", broker.url, "--influx", database)
             servers[label] = stack.enter_context(service)
         agents = stack.enter_context(closing(Agents(broker, load.addresses)))
-        # Frames are sent ten seconds after their start, and the first two may be overdue.
-        load.plan(minute_of(time.time() + 30), minutes)
+        # Frames are sent ten seconds after their start, so the heartbeats come first.
+        load.plan(minute_of(time.time() + MINUTE_S - 5), minutes)
         observer = Observer(stack.enter_context(bare_register(folder)), load)
         processes = {name: psutil.Process(server.process.pid) for name, server in servers.items()}
         usage = run(load, agents, observer, processes | {"the agents": psutil.Process()})

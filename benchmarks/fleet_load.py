@@ -13,7 +13,9 @@ _KINDS, _POOL = 20, 90
 _LOUD_EVERY = 10
 MINUTES_TO_FAIL, LOUD_DB = 5, 37
 """Much louder, a station would fail sooner, by the equivalent level of half an hour."""
-_REPEAT_S, _HEARTBEAT_S = 8, 30
+_HEARTBEAT_S = 30
+_REPEAT_S, _REPEAT_AGAIN_S = 8, 15
+"""As the first and the longest wait of an agent."""
 _SENDER = "0123456789"
 
 
@@ -62,7 +64,7 @@ class Load:
         self._send_heartbeats(agents, now)
         # Agents that are behind send no more than the broker's queue holds.
         if self._next + FRAME_S <= min(now, self.end) and len(self._awaited) < 3:
-            self._awaited[self._next] = set(range(len(self.addresses))), now
+            self._awaited[self._next] = set(range(len(self.addresses))), now + _REPEAT_S
             self._send(agents, self._next)
             self.sent += len(self.addresses)
             self._next += FRAME_S
@@ -72,12 +74,12 @@ class Load:
             for start in starts:
                 if start in self._awaited:
                     self._awaited[start][0].discard(index)
-        for start, (left, sent_at) in list(self._awaited.items()):
+        for start, (left, repeat_at) in list(self._awaited.items()):
             self.stored_after_s[start + FRAME_S] = time.time() - start - FRAME_S
             if not left:
                 del self._awaited[start]
-            elif now > sent_at + _REPEAT_S:
-                self._awaited[start] = left, now
+            elif now > repeat_at:
+                self._awaited[start] = left, now + _REPEAT_AGAIN_S
                 self._send(agents, start)
                 self.repeated += len(left)
 

@@ -72,14 +72,18 @@ def measure(python, folder, history, load, options):
         while load.stored_until() < load.start + MINUTE_S:
             load.step(agents)
         began = time.time()
-        for _ in range(options.evaluators):
+        evaluators = [
             stack.enter_context(SiteService(python, "evaluate", folder, *named))
+            for _ in range(options.evaluators)
+        ]
         took_s, judged, mailed, lag_s = watch(load, agents, register, began)
+        cpu_s = sum(one.cpu_s() for one in evaluators)
     raised, false = len(mailed & load.deciding_at.keys()), len(mailed - load.deciding_at.keys())
     print(
         f"{folder.name}: {took_s:.0f} s after the start, {judged} of {len(load.stations)} stations are "
         f"judged again, and {raised} of {len(load.deciding_at)} alerts are out, with {false} false. "
-        f"The last station is {lag_s:.0f} s behind; load {os.getloadavg()[0]:.1f}",
+        f"The last station is {lag_s:.0f} s behind, and the evaluators used {cpu_s:.0f} s of CPU; "
+        f"load {os.getloadavg()[0]:.1f}",
         flush=True,
     )
     return took_s <= TARGET_S and not false
