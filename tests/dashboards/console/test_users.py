@@ -79,3 +79,7 @@ def test_the_command_confines_a_user_and_frees_them_again(console, monkeypatch):
     assert seen(li) == []
     quietheat("user", "districts", "li", "--all", *options)
     assert len(seen(li)) == 5
+
+
+def test_the_log_names_a_role_in_the_readers_language(console):
+    assert "sam: 操作员, south" in console.visitor("ada").words("/log", language="zh")

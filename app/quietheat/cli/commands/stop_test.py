@@ -34,7 +34,7 @@ def _print(settings: Settings, repository: "SiteRepository", test: "StopTest", a
     print_records([words.stop_test_json(site, test)], _HEADINGS, language)
     for one in result.phases:
         name = words.phase_name(site, test, one.phase.stopped, language)
-        print(f"{name}: {words.STATES[one.state](language)}")
+        print(N_("{kind}: {state}")(language, kind=name, state=words.STATES[one.state]))
     for share in result.shares:
         print(words.conclusion(site, test, share, language))
         rows = [

@@ -141,6 +141,8 @@ def shown_value(key: str, value: object) -> str:
     """Return a value for a log or a preview, without any token."""
     if isinstance(value, list):
         return ", ".join(shown_value(key, one) for one in value)
+    if isinstance(value, dict) and value.keys() == {"start", "end"}:
+        return f"{value['start']} – {value['end']}"
     if isinstance(value, dict):
         return " ".join(f"{name}={shown_value(name, one)}" for name, one in value.items())
     if value is None:

@@ -31,7 +31,8 @@ admin_router = APIRouter(prefix="/settings/import")
 DONE = {"list-imported": N_("The list is imported, and in force.")}
 _SUBJECT = "stations"
 _PAGE_SIZE = 100
-_SEASON = N_("Heating season")
+_LABELS = {"season": N_("Heating season"), "noise_floor_db": N_("The sensor's own noise")}
+"""For keys that have no one field in a form, or one whose label needs its heading."""
 _EXAMPLE = N_(
     "station,name,district,notify,point,role,building,room\n"
     "north-1,North 1,north,duty@example.org,bedroom,room,residential,A\n"
@@ -128,13 +129,7 @@ def _row(visit: Visit, draft: Draft, one: Change | str) -> tuple[str, bool, list
         values = (
             site_file.shown_value(change.key, value) for value in (change.old, change.new)[one is subject :]
         )
-        label = (
-            field.label(visit.language)
-            if field
-            else _SEASON(visit.language)
-            if change.key == "season"
-            else change.key
-        )
+        label = _LABELS.get(change.key, field.label if field else change.key)
         return AT_FIELD(
             visit.language, field=label, cause=" → ".join(names.get(text, text) for text in values)
         )
