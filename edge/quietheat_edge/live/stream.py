@@ -11,7 +11,7 @@ from quietheat_core.text import N_, Text
 from quietheat_edge.live.clock import Epoch
 from quietheat_edge.live.sample_clock import SampleClock
 from quietheat_edge.meter.framing import frames_of_seconds
-from quietheat_edge.meter.seconds import Second, design_filters, measure_seconds
+from quietheat_edge.meter.seconds import Second, measure_seconds
 from quietheat_edge.samples import Samples
 from quietheat_edge.signals import Signal
 
@@ -72,8 +72,6 @@ class Stream:
             raise self._failure
 
     def frames(self, full_scale_db: float, after_gap: bool = False) -> Iterator[tuple[Frame, Epoch]]:
-        # Later, samples would pile up meanwhile.
-        design_filters(self._signal)
         runs = self._runs(after_gap)
         run = next(runs, None)
 

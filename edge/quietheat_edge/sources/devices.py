@@ -12,6 +12,7 @@ from quietheat_edge.capture.chips import CHIPS
 from quietheat_edge.config import Source
 from quietheat_edge.live.inbox import Inbox
 from quietheat_edge.live.stream import Chunk
+from quietheat_edge.meter.seconds import design_filters
 from quietheat_edge.samples import rail_of
 from quietheat_edge.sensors.instrument import Instrument
 from quietheat_edge.signals import Signal
@@ -46,6 +47,8 @@ class CapturedDevice:
         )
 
     def chunks(self, stop: threading.Event) -> Generator[Chunk]:
+        # Once the device is open, its samples would pile up meanwhile.
+        design_filters(self.signal)
         with closing(self._capture.packets(self.signal.name, stop)) as packets:
             for packet in packets:
                 if self._channel > packet.channels:
