@@ -43,7 +43,7 @@ _SHORT_S = 20 * MINUTE_S
 _STATIONS_A_BATCH = 100
 _STATION_MINUTES_A_READ = 40
 """Empirical. More frames leave the processor's cache, and set off the garbage collector."""
-_GIVE_WAY_S, _GIVE_WAY_FIRST_S = 0.1, 10
+_GIVE_WAY_S, _GIVE_WAY_FIRST_S = 0.1, 30
 """At each minute that it judges, and before each station. So long work slows down, but never stops."""
 
 

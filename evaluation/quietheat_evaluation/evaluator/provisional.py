@@ -5,15 +5,30 @@ enough to go on alerting. Fewer minutes can only hide a failure, and never make 
 this way stays marked, and is judged again when the station's turn comes.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from quietheat_core.frame import Frame
+from quietheat_core.limits import Limit
 from quietheat_core.periods import period_at
+from quietheat_core.quantities import excess_db
 from quietheat_evaluation.evaluator.checkpoints import CheckpointStore
 from quietheat_evaluation.evaluator.station_processor import StationProcessor
 from quietheat_evaluation.history.stretch import Stretch
+from quietheat_evaluation.judging.minute import Minute
 from quietheat_store.levels import Grain
+
+_NEAR_DB = 6
+"""Minutes that are further under a limit bring half an hour at most a quarter of the way to failing."""
+
+
+def _come_near(minutes: Sequence[Minute], limits: Sequence[Limit]) -> bool:
+    return any(
+        excess_db(limit.quantity, share.level, limit.value) > -_NEAR_DB
+        for minute in minutes
+        for limit in limits
+        if (share := minute.shares.get(limit.quantity))
+    )
 
 
 class ProvisionalProcessor(StationProcessor):
@@ -35,13 +50,15 @@ class ProvisionalProcessor(StationProcessor):
         entered = self._reader.circumstances
         for point_id, minutes in recalled.items():
             aggregator = self._aggregators[point_id]
-            for minute in minutes:
-                if (
-                    minute.start >= period.start
-                    and not entered.void(point_id, minute.heard)
-                    and not entered.background(point_id, minute.start, period)
-                ):
-                    aggregator.restore(minute)
+            holding = [
+                minute
+                for minute in minutes
+                if minute.start >= period.start
+                and not entered.void(point_id, minute.heard)
+                and not entered.background(point_id, minute.start, period)
+            ]
+            for minute in holding if _come_near(holding, aggregator.accumulator.limits) else holding[-1:]:
+                aggregator.restore(minute)
             if aggregator.whole.exceeding_minutes:
                 self._exceeded_at = start
 
