@@ -15,7 +15,7 @@ from benchmarks.scenes import sounds
 from benchmarks.scenes.others import LASTING, Others
 from benchmarks.scenes.sounds import Random, Samples, amplitude
 from benchmarks.scenes.sources import Pickup, Source, mixed
-from benchmarks.scenes.stations import KINDS, PLANT, Reference, Take
+from benchmarks.scenes.stations import KINDS, LIKE_A_FRIDGE, PLANT, Reference, Take
 from benchmarks.scenes.truth import NIGHT_LIMITS, Levels, Medium
 
 PARTS = ("tuning", "held_out")
@@ -26,7 +26,7 @@ ROOMS = 4
 PER_STATION = 3 * ROOMS
 KITS = {"full": 0.42, "base": 0.34, "plant": 0.12, "none": 0.12}
 """How often each is drawn."""
-_ORDER = (*KINDS, "real", "steady")
+_ORDER = (*KINDS, "real")
 """An odd number of them, so that a kind comes both with and without a stop test."""
 _OVER_DB, _UNDER_DB = (1.5, 9), (-12, -1)
 
@@ -155,7 +155,7 @@ class Station:
         levels = {"hush": limit_db - random.uniform(9, 16)}
         for name in random.choice(LASTING[self.medium], random.choice([0, 1, 2], p=[0.12, 0.53, 0.35])):
             levels[str(name)] = limit_db + random.uniform(-2, 10)
-        if self.kind == "direct_on_line" and random.random() < 0.75:
+        if self.kind in LIKE_A_FRIDGE and random.random() < 0.75:
             levels["fridge"] = limit_db + random.uniform(0, 6)
         if self.medium is Medium.AIR and random.random() < 0.5:
             levels["household"] = random.uniform(28, 45)

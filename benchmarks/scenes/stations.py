@@ -63,8 +63,8 @@ class Take:
         return sounds.ramped((self.time_s >= start_s) & (self.time_s < end_s), 2)
 
 
-def _hunting(take: Take) -> list[Source]:
-    pump, period_s = take.pump(), take.build.uniform(25, 120)
+def _hunting(take: Take, hz: tuple[float, float] = (32, 49)) -> list[Source]:
+    pump, period_s = take.pump(hz=hz), take.build.uniform(25, 120)
     swing = np.sin(2 * np.pi * take.time_s / period_s + take.wander(0.8, 200))
     return [replace(pump, hz=pump.hz + take.build.uniform(0.2, 1) * (swing + take.wander(0.3, 40)))]
 
@@ -138,9 +138,12 @@ KINDS: dict[str, Callable[[Take], list[Source]]] = {
     "bridged": lambda take: [take.pump()],
     "stops": _stops,
     "changeover": _changeover,
+    "hunting_at_top": lambda take: _hunting(take, (48, 49.8)),
 }
 """The sources of each kind. The first is the loudest in the room."""
 STOPPING = ("stops", "changeover")
+LIKE_A_FRIDGE = ("direct_on_line", "hunting_at_top")
+"""These turn as fast as a refrigerator's motor, so most of their rooms have one."""
 
 
 @dataclass(frozen=True)
