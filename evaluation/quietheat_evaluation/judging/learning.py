@@ -69,9 +69,9 @@ def _measured(
         background, spread = fmean(off), (max(off) - min(off) + max(on) - min(on)) / 2
         difference = fmean(on) - background
         if timed and difference - spread > _CLEAR_OF_BACKGROUND * background:
-            lines_off, lines_on = (
-                fmean([to_energy(one.heard.lines_db(quantity)) for one in side]) for side in (low, high)
-            )
+            # A line sounds also in a minute in which it could not be tied.
+            lines_on = to_energy(path.lines[quantity])
+            lines_off = fmean([to_energy(one.heard.lines_db(quantity)) for one in low])
             # The station kept this share of its sound on the low side, by the reference that rose most.
             kept = to_energy(-_greatest_rise_db(under, over, quantity))
             others = max(background - difference * kept / (1 - kept), 0.0)

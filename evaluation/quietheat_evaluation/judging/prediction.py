@@ -83,10 +83,8 @@ def predict(path: Path, machines: Machines, heard: MinuteFeatures) -> Prediction
             rise_db = max(overall + [own[quantity] for own in plants.values() if quantity in own])
             if rise_db <= _REACH_DB:
                 # A line that has grown by more than its machine speaks for itself.
-                grown = to_energy(heard.lines_db(quantity)) - to_energy(
-                    path.lines.get(quantity, SILENCE_DB) + rise_db
-                )
-                most[quantity] = to_db(to_energy(then_db + rise_db + uncertainty_db) + max(grown, 0.0))
+                grown = _grown(path, heard, quantity, rise_db)
+                most[quantity] = to_db(to_energy(then_db + rise_db + uncertainty_db) + grown)
 
     least = {}
     felt = [bases.get(one, -math.inf) for one in path.stepped if one not in path.plant_db]
@@ -95,9 +93,19 @@ def predict(path: Path, machines: Machines, heard: MinuteFeatures) -> Prediction
         rises = [own.get(quantity, own.get(Quantity.LAEQ, -math.inf)) for own in rose]
         # A base that only shakes more, as a loose sensor's does, makes no more flow noise.
         rise_db = min(felt + (rises or [max(min(faster_db, default=0.0), 0.0)]))
-        if abs(rise_db) <= _REACH_DB:
-            least[quantity] = then_db + rise_db - uncertainty_db
+        # Lines that are tied now, and were not then, are in what was measured beside the lines.
+        if abs(rise_db) <= _REACH_DB and (
+            (rest := to_energy(then_db + rise_db - uncertainty_db) - _grown(path, heard, quantity, rise_db))
+            > 0
+        ):
+            least[quantity] = to_db(rest)
     return Prediction(path, least, most, new_sound, moved_db)
+
+
+def _grown(path: Path, heard: MinuteFeatures, quantity: Quantity, rise_db: float) -> float:
+    """Return the energy that the tied lines have beyond the path's, when those are raised by so much."""
+    then_db = path.lines.get(quantity, SILENCE_DB) + rise_db
+    return max(to_energy(heard.lines_db(quantity)) - to_energy(then_db), 0.0)
 
 
 def _is_audible(levels: Mapping[Quantity, float], quantity: Quantity) -> bool:

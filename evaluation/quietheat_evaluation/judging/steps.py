@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from quietheat_core.levels import to_db
+from quietheat_core.levels import to_db, to_energy
 from quietheat_core.quantities import Quantity
 from quietheat_evaluation.judging.recent import WINDOW_S, Flags, Floats, Recent, quantile, runs_of
 
@@ -85,8 +85,9 @@ def follow(receiver: Recent, surges: Surges, start: int, length: int) -> Followe
         np.where(contrasts == contrasts, contrasts, 0.0).sum(axis=2).argmax(), usual.shape
     )
     lag = int(_LAGS[best[1]])
-    high, known = _delayed(surges.high, lag), _delayed(surges.known, lag)
+    high = _delayed(surges.high, lag)
     wide = high | _delayed(high, 1) | _delayed(high, -1)
+    low = _delayed(surges.known, lag) & ~wide
     now = slice(receiver.second_of(start), receiver.second_of(start) + length)
     long, levels, seconds, found = surges.high_s >= _LONG_S, {}, 0, False
     for row, quantity in enumerate(receiver.quantities):
@@ -95,7 +96,7 @@ def follow(receiver: Recent, surges: Surges, start: int, length: int) -> Followe
             rises[row], contrasts[row, best[1]], step_db, surges, lag
         ):
             continue
-        low_db, top_db = _sides(own, high, known & ~wide, surges, lag)
+        low_db, top_db = _sides(own, high, low, surges, lag)
         like = receiver.quantities[0] is surges.sensor_quantity and not row
         if like and top_db > surges.top_db - _LOUDER_THERE_DB:
             return None
@@ -104,9 +105,10 @@ def follow(receiver: Recent, surges: Surges, start: int, length: int) -> Followe
         found = True
         inside = wide[now] & (own[now] <= top_db + _OVER_THE_TOP_DB)
         seconds = seconds or sum(1 << second for second in np.flatnonzero(inside).tolist())
-        during = own[now][(high if long else wide)[now] & (own[now] == own[now])]
-        if (energy := _energy(during, low_db, top_db, long)) > 0:
-            levels[quantity] = round(to_db(energy / (own[now] == own[now]).sum()), 2)
+        heard = own[now] == own[now]
+        during, between = own[now][heard & (high if long else wide)[now]], own[now][heard & low[now]]
+        if (energy := _energy(during, between, low_db, top_db, long)) > 0:
+            levels[quantity] = round(to_db(energy / heard.sum()), 2)
     return Followed(levels, seconds, count == 1) if found else None
 
 
@@ -169,12 +171,13 @@ def _sides(levels: Floats, high: Flags, low: Flags, surges: Surges, lag: int) ->
     return low_db, top_db
 
 
-def _energy(during: Floats, low_db: float, top_db: float, long: bool) -> float:
-    """Return the energy that those seconds hold beyond the background, in seconds at 0 dB."""
+def _energy(during: Floats, between: Floats, low_db: float, top_db: float, long: bool) -> float:
+    """Return the energy that the seconds `during` the surges hold beyond the background, in seconds at 0 dB."""
     if not len(during):
         return 0.0
+    background = _BACKGROUND_MARGIN * to_energy(low_db)
     if long:
-        total = len(during) * 10 ** (0.1 * min(median(during.tolist()), top_db + _SWAY_DB))
-    else:
-        total = float((10 ** (0.1 * np.minimum(during, top_db + _OVER_THE_TOP_DB))).sum())
-    return float(total - len(during) * _BACKGROUND_MARGIN * 10 ** (0.1 * low_db))
+        return len(during) * (to_energy(min(median(during.tolist()), top_db + _SWAY_DB)) - background)
+    # Talk and snoring fall into the seconds of the knocks as often as into those between them.
+    knocks, others = (10 ** (0.1 * np.minimum(one, top_db + _OVER_THE_TOP_DB)) for one in (during, between))
+    return float(knocks.sum() - len(during) * max(background, others.mean() if len(others) else 0.0))

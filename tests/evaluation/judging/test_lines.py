@@ -1,5 +1,6 @@
 """A line is a machine's if it has the machine's frequency, and wanders when that wanders."""
 
+import math
 import random
 
 import pytest
@@ -54,6 +55,31 @@ def test_a_steady_hum_does_not_hide_among_the_restless_peaks_of_a_rough_machine(
     station.send(BEDROOM, frames(NIGHT, 10, laeq=40, lines=hum(lambda _: 54.6, 39.9, orders=(1, 4))))
     station.send(PUMP, frames(NIGHT, 10, velocity=2, vlz=100, lines=rough))
     assert (check(station).verdict, check(station).exceeding_minutes) == ("inconclusive", 0)
+
+
+@pytest.mark.parametrize("period_s", [50, 70, 110])
+def test_a_drive_that_hunts_over_a_refrigerators_line_does_not_take_its_energy(station, period_s):
+    def shaft_hz(second):
+        return 48.3 + 0.8 * math.sin(2 * math.pi * second / period_s)
+
+    def heard(second):
+        # The A curve is -14.5 dB at 145 Hz, so the pump makes 26 dB(A) and the refrigerator 39.
+        pump, fridge = Tone(round(3 * shaft_hz(second), 3), 40.5, 25), Tone(144.9, 53.5, 38)
+        both = [Tone(round(0.95 * fridge.hz + 0.05 * pump.hz, 3), 53.7, 38)]
+        shaft = Tone(round(shaft_hz(second), 3), 40, 25)
+        return [
+            shaft,
+            *(both if abs(pump.hz - fridge.hz) < 1 else sorted([pump, fridge], key=lambda one: one.hz)),
+        ]
+
+    def shaken(second):
+        return [Tone(round(n * shaft_hz(second), 3), 110, 45) for n in (1, 3)]
+
+    station.send(BEDROOM, frames(NIGHT, 16, laeq=39.3, lines=heard))
+    station.send(PUMP, frames(NIGHT, 16, velocity=2, vlz=100, lines=shaken))
+    found = check_of(station.verdict(NIGHT + 120, NIGHT + 960))
+    assert (found.verdict, found.exceeding_minutes) == ("inconclusive", 0)
+    assert 22 < found.station < 26.2
 
 
 def on_the_mains(share):

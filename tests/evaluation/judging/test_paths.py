@@ -59,6 +59,14 @@ def test_a_stop_test_catches_flow_noise_at_the_references_present_level(station,
     assert 34.05 + load_db - 1 < check.exact_level <= 34.05 + load_db
 
 
+def test_lines_that_a_stop_test_could_not_tie_do_not_count_twice(station):
+    pump = Plant(28, 15)
+    pump.but(rate=1.03).stop_test(station, WEEK_BEFORE)
+    check = night(station, pump)
+    # 28 and 15 dB make 28.2.
+    assert (check.exceeding_minutes, check.station) == (0, pytest.approx(28.1, abs=0.2))
+
+
 def test_a_change_of_speed_measures_the_whole_of_the_flow_noise(station):
     FLOW.but(load_db=-4, shaft_hz=40).play(station, WEEK_BEFORE, 5)
     FLOW.play(station, WEEK_BEFORE + 300, 5)

@@ -1,5 +1,8 @@
 """Whose sound it is: the machines' tones, their starts and stops, and the background."""
 
+import itertools
+import random
+
 import numpy as np
 import pytest
 
@@ -183,6 +186,17 @@ def test_short_runs_count_only_if_the_room_follows_them_within_ten_seconds(stati
     result = judged(station, room, pump)
     # 12 × (10^4.4 - 10^2) / 60 is 36.99 dB.
     assert (result.verdict, check_of(result).level) == (verdict, level)
+
+
+def test_talk_in_the_seconds_of_the_knocks_is_not_the_stations(station):
+    chance = random.Random(1)
+    talk = [chance.choice([20, 20, 34]) for _ in range(600)]
+    knocks = set(itertools.accumulate(chance.randint(6, 12) for _ in range(90)))
+    room = frames(NIGHT, 10, laeq=lambda second: energy_sum([talk[second], 39 * (second in knocks)]))
+    pump = frames(NIGHT, 10, velocity=1, vlz=lambda second: 100 if second in knocks else 60)
+    found = check_of(judged(station, room, pump))
+    # One second in nine at 39 dB makes 29.5 dB.
+    assert (found.verdict, found.station) == ("inconclusive", pytest.approx(29.2, abs=0.7))
 
 
 def test_a_step_counts_with_the_difference_alone(station):
