@@ -172,7 +172,7 @@ def _sides(levels: Floats, high: Flags, low: Flags, surges: Surges, lag: int) ->
 
 
 def _energy(during: Floats, between: Floats, low_db: float, top_db: float, long: bool) -> float:
-    """Return the energy that the seconds `during` the surges hold beyond the background, in seconds at 0 dB."""
+    """Return the energy of the seconds `during` the surges beyond the background, in seconds at 0 dB."""
     if not len(during):
         return 0.0
     background = _BACKGROUND_MARGIN * to_energy(low_db)
