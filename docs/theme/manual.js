@@ -12,7 +12,8 @@ function result(section, word) {
   link.textContent = section.title;
   link.addEventListener("click", () => (found.hidden = true));
   const at = Math.max(section.text.toLowerCase().indexOf(word) - 40, 0);
-  item.appendChild(document.createElement("small")).textContent = section.text.slice(at, at + 160);
+  const excerpt = (at ? "…" : "") + section.text.slice(at, at + 160) + (section.text.length > at + 160 ? "…" : "");
+  item.appendChild(document.createElement("small")).textContent = excerpt;
   return item;
 }
 
