@@ -12,6 +12,8 @@ from quietheat_edge.meter.plan import Plan, StagePlan
 from quietheat_edge.samples import Samples, Singles
 from quietheat_edge.sensors.response import Response
 
+_LARGEST_BLOCK_BYTES = 2**21
+
 
 @dataclass(frozen=True, slots=True)
 class Powers:
@@ -45,6 +47,9 @@ class _Stage:
 class Meter:
     def __init__(self, plan: Plan, head: Samples, response: Response | None = None) -> None:
         """`head` is the start of the signal. It only settles the filters, and must still be measured."""
+        # glibc keeps twice the largest block that it has freed. With less than a second's arrays take, it
+        # would return them to the system and fetch them again each second. This block is never touched.
+        np.empty(_LARGEST_BLOCK_BYTES, np.uint8)
         self._plan = plan
         self._offset = offset_of(head)
         self._stages: list[_Stage] = []
