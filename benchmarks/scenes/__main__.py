@@ -16,7 +16,7 @@ from benchmarks.scenes.stations import KINDS, STOPPING
 from benchmarks.scenes.trial import outcomes
 
 LEVEL_WITHIN_DB = 1.5
-FIRST = 68 * PER_STATION
+FIRST = 102 * PER_STATION
 """The judging was corrected on the earlier scenes of both parts, so figures come from later ones."""
 
 

@@ -14,13 +14,14 @@ from quietheat_core.levels import to_db, to_energy
 from quietheat_core.quantities import MAXIMA, Quantity
 from quietheat_evaluation.judging.events import Events
 from quietheat_evaluation.judging.minute import MinuteFeatures
-from quietheat_evaluation.judging.recent import Floats, Recent
+from quietheat_evaluation.judging.recent import Floats, Recent, quantile
 from quietheat_evaluation.judging.steadiness import runs
 
 _MATTERS_DB = 0.1
 _MANY, _FEW = 8, 0.15
 _SOME, _MOST = 3, 0.6
 """They recur if they come in so many frames, and are at least that share of all events."""
+_OVER_THE_TALK_DB = 9.0
 _FLAT_S, _FLAT_DB, _FLAT = 12, 1.0, 0.75
 """One burst is enough if it is as even as a machine: so many seconds, and that share, within this."""
 _LONG_COUNT = 3
@@ -106,16 +107,23 @@ def _recurring_seconds(
     events, found = Events(np.concatenate(tables), np.array(bands)), [0] * len(bands)
     first, length = recents[0].second_of(minutes[0].start), minutes[0].length
     for series, start, end, frames, share, bursts in events.likeness(first, first + length):
-        # Where no second is quiet, most events must be alike: some are by chance.
-        many = frames >= _MANY and share >= _FEW and not restless[series]
+        levels, many = events.levels[series], frames >= _MANY and share >= _FEW
         if (
-            many
+            # Where no second is quiet, some of the talk is alike by chance. A knock stands out of it.
+            (
+                many
+                and (not restless[series] or _stands_out(levels[start:end], levels[first : first + length]))
+            )
             or (frames >= _SOME and share >= _MOST)
             or bursts >= _LONG_COUNT
-            or (end - start >= _FLAT_S and _is_even(events.levels[series, start:end]))
+            or (end - start >= _FLAT_S and _is_even(levels[start:end]))
         ):
             found[series] |= (1 << min(end - first, length)) - (1 << max(start - first, 0))
     return found
+
+
+def _stands_out(event: Floats, minute: Floats) -> bool:
+    return bool(event.max() >= quantile(minute) + _OVER_THE_TALK_DB)
 
 
 def _is_even(levels: Floats) -> bool:

@@ -15,6 +15,8 @@ HARMONICS = 16
 """The highest multiple of a shaft's speed that is looked for: twice the tone of eight blades."""
 _MAINS_WANDER = 0.002
 """The grid mostly keeps within 0.05 Hz; GB/T 15945 allows 0.2."""
+_MAINS_MULTIPLES = 20
+"""A transformer's hum ends about there. Further up, the multiples would cover much of the spectrum."""
 _SAME_TONE_HZ = 0.6
 """From frame to frame. Two pumps that beat show as one peak, which wanders between them."""
 _MATCH_HZ = 0.35
@@ -89,7 +91,7 @@ def same(hz: float, other_hz: float) -> bool:
 def is_mains(hz: float) -> bool:
     """Return whether a tone is a multiple of the mains, as every motor and transformer on the grid has."""
     multiple = round(hz / MAINS_HZ)
-    return multiple > 0 and abs(hz / (multiple * MAINS_HZ) - 1) <= _MAINS_WANDER
+    return 0 < multiple <= _MAINS_MULTIPLES and abs(hz / (multiple * MAINS_HZ) - 1) <= _MAINS_WANDER
 
 
 def is_multiple(hz: float, shaft_hz: float, within: float = _MAINS_WANDER) -> bool:

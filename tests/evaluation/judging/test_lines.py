@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quietheat_core.frame import Tone
-from testbed.plant import FULL_KIT, PUMP, Plant, hum, wander
+from testbed.plant import FULL_KIT, PLANT, PUMP, Plant, hum, wander
 from testbed.station import BEDROOM, at, check_of, frames, open_bench
 
 NIGHT = at("23:00")
@@ -148,6 +148,14 @@ def test_a_line_that_the_plant_room_hears_no_louder_comes_from_outside(station):
         "north-3/plant", frames(NIGHT, 10, laeq=65, lines=hum(lambda second: 24.3 + stray(second), 33))
     )
     assert check(station).verdict == "inconclusive"
+
+
+def test_a_whistle_near_a_high_multiple_of_the_mains_is_the_plant_rooms(station):
+    stray = wander(1, 2)
+    for address, level_db in ((BEDROOM, 35), (PLANT, 70)):
+        whistle = hum(lambda second: 1800 + stray(second), level_db, orders=(1,), seed=level_db)
+        station.send(address, frames(NIGHT, 10, laeq=level_db + 1, lines=whistle))
+    assert (check(station).verdict, check(station).level, check(station).exceeding_minutes) == ("fail", 35, 10)
 
 
 def test_the_tones_of_a_released_agent_are_judged_too(station):
