@@ -155,7 +155,11 @@ def test_a_whistle_near_a_high_multiple_of_the_mains_is_the_plant_rooms(station)
     for address, level_db in ((BEDROOM, 35), (PLANT, 70)):
         whistle = hum(lambda second: 1800 + stray(second), level_db, orders=(1,), seed=level_db)
         station.send(address, frames(NIGHT, 10, laeq=level_db + 1, lines=whistle))
-    assert (check(station).verdict, check(station).level, check(station).exceeding_minutes) == ("fail", 35, 10)
+    assert (check(station).verdict, check(station).level, check(station).exceeding_minutes) == (
+        "fail",
+        35,
+        10,
+    )
 
 
 def test_the_tones_of_a_released_agent_are_judged_too(station):

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import random
 from dataclasses import replace
 from datetime import datetime
 
@@ -18,7 +19,7 @@ from quietheat_core.quantities import Quantity, Sensor
 from quietheat_edge.feeds import frames_of_samples
 from quietheat_evaluation.explanation.ledger import minutes_behind, passing_spans
 from quietheat_evaluation.judging.steadiness import runs, seconds_of
-from testbed.station import BEDROOM, at, check_of, frames
+from testbed.station import BEDROOM, SITE, at, check_of, frames, point
 
 NIGHT = at("23:00")
 
@@ -168,3 +169,15 @@ def test_runs_put_together_give_their_seconds_back(seconds):
     found = list(runs(seconds))
     assert sum(map(seconds_of, found)) == seconds
     assert len(found) == len([one for one in f"{seconds:b}".split("0") if one])
+
+
+@pytest.mark.parametrize(("knock_db", "verdict"), [(46, "inconclusive"), (0, "pass")])
+def test_knocks_that_no_sensor_feels_stay_in_the_bound_under_unbroken_talk(bench, knock_db, verdict):
+    chance = random.Random(3)
+    talk = [chance.choice([29, 31, 33, 34, 36]) + chance.uniform(-1, 1) for _ in range(600)]
+    knocks = {second: knock_db + chance.gauss(0, 3) for second in range(2, 600, 7)}
+    room = frames(NIGHT, 10, laeq=lambda second: energy_sum([talk[second], knocks.get(second, 0)]))
+    bench.set_site(SITE + point("pump-1", "machine_base"))
+    bench.send(BEDROOM, with_dips(room, lambda _: 24))
+    bench.send("north-3/pump-1", frames(NIGHT, 10, velocity=2, vlz=100))
+    assert bench.verdict(NIGHT, NIGHT + 600).verdict == verdict
