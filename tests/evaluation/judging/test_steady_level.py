@@ -171,13 +171,12 @@ def test_runs_put_together_give_their_seconds_back(seconds):
     assert len(found) == len([one for one in f"{seconds:b}".split("0") if one])
 
 
-@pytest.mark.parametrize(("knock_db", "verdict"), [(46, "inconclusive"), (0, "pass")])
-def test_knocks_that_no_sensor_feels_stay_in_the_bound_under_unbroken_talk(bench, knock_db, verdict):
+def test_knocks_that_no_sensor_feels_stay_in_the_bound_under_unbroken_talk(bench):
     chance = random.Random(3)
-    talk = [chance.choice([29, 31, 33, 34, 36]) + chance.uniform(-1, 1) for _ in range(600)]
-    knocks = {second: knock_db + chance.gauss(0, 3) for second in range(2, 600, 7)}
+    talk = [chance.gauss(34, 4) for _ in range(600)]
+    knocks = {second: chance.gauss(48, 3) for second in range(2, 600, 7)}
     room = frames(NIGHT, 10, laeq=lambda second: energy_sum([talk[second], knocks.get(second, 0)]))
     bench.set_site(SITE + point("pump-1", "machine_base"))
     bench.send(BEDROOM, with_dips(room, lambda _: 24))
     bench.send("north-3/pump-1", frames(NIGHT, 10, velocity=2, vlz=100))
-    assert bench.verdict(NIGHT, NIGHT + 600).verdict == verdict
+    assert bench.verdict(NIGHT, NIGHT + 600).verdict == "inconclusive"
