@@ -122,16 +122,13 @@ def _near(heard_hz: list[tuple[int, float]], machine: PointTracks) -> list[tuple
     """Return each line that lies near a track of the machine or a multiple of its shaft's, with both."""
     near = []
     for track, own_hz in machine.hz.items():
-        if track in machine.shafts:
-            orders = [min(round(hz / own_hz) or 1, HARMONICS) for _, hz in heard_hz]
-            near += [
-                (line, track, order)
-                for (line, hz), order in zip(heard_hz, orders, strict=True)
-                if -_NEAR < hz / own_hz / order - 1 < _NEAR and track not in machine.mains
-            ]
-        elif track not in machine.mains:
-            low_hz, high_hz = own_hz * (1 - _NEAR), own_hz * (1 + _NEAR)
-            near += [(line, track, 1) for line, hz in heard_hz if low_hz < hz < high_hz]
+        if track in machine.mains:
+            continue
+        is_shaft = track in machine.shafts
+        for line, hz in heard_hz:
+            order = min(round(hz / own_hz) or 1, HARMONICS) if is_shaft else 1
+            if -_NEAR < hz / own_hz / order - 1 < _NEAR:
+                near.append((line, track, order))
     return near
 
 

@@ -93,12 +93,11 @@ def predict(path: Path, machines: Machines, heard: MinuteFeatures) -> Prediction
         rises = [own.get(quantity, own.get(Quantity.LAEQ, -math.inf)) for own in rose]
         # A base that only shakes more, as a loose sensor's does, makes no more flow noise.
         rise_db = min(felt + (rises or [max(min(faster_db, default=0.0), 0.0)]))
-        # Lines that are tied now, and were not then, are in what was measured beside the lines.
-        if abs(rise_db) <= _REACH_DB and (
-            (rest := to_energy(then_db + rise_db - uncertainty_db) - _grown(path, heard, quantity, rise_db))
-            > 0
-        ):
-            least[quantity] = to_db(rest)
+        if abs(rise_db) <= _REACH_DB:
+            # Lines that are tied now, and were not then, are in what was measured beside the lines.
+            rest = to_energy(then_db + rise_db - uncertainty_db) - _grown(path, heard, quantity, rise_db)
+            if rest > 0:
+                least[quantity] = to_db(rest)
     return Prediction(path, least, most, new_sound, moved_db)
 
 

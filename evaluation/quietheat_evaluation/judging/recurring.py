@@ -108,12 +108,11 @@ def _recurring_seconds(
     first, length = recents[0].second_of(minutes[0].start), minutes[0].length
     for series, start, end, frames, share, bursts in events.likeness(first, first + length):
         levels, many = events.levels[series], frames >= _MANY and share >= _FEW
-        if (
+        if many and restless[series]:
             # Where no second is quiet, some of the talk is alike by chance. A knock stands out of it.
-            (
-                many
-                and (not restless[series] or _stands_out(levels[start:end], levels[first : first + length]))
-            )
+            many = _stands_out(levels[start:end], levels[first : first + length])
+        if (
+            many
             or (frames >= _SOME and share >= _MOST)
             or bursts >= _LONG_COUNT
             or (end - start >= _FLAT_S and _is_even(levels[start:end]))
